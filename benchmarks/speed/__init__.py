@@ -1,0 +1,1 @@
+"""Speed beside a peer. Each module but `timing` has `run() -> Iterator[Comparison]`."""

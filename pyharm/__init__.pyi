@@ -1,0 +1,36 @@
+from . import reference as reference
+from ._active import Scan as Scan
+from ._active import pulse_sweep as pulse_sweep
+from ._active import scan as scan
+from ._analysis import Analysis as Analysis
+from ._analysis import analyze as analyze
+from ._calibration import Calibration as Calibration
+from ._calibration import equalize as equalize
+from ._calibration import load_calibration as load_calibration
+from ._emission import Emission as Emission
+from ._emission import Verification as Verification
+from ._emission import emission as emission
+from ._emission import short_circuit_impedance as short_circuit_impedance
+from ._emission import symmetrical_components as symmetrical_components
+from ._emission import verify as verify
+from ._errors import InputError as InputError
+from ._errors import PyharmError as PyharmError
+from ._estimate import METHODS as METHODS
+from ._estimate import Estimate as Estimate
+from ._estimate import Track as Track
+from ._estimate import estimate as estimate
+from ._estimate import track as track
+from ._io import Channel as Channel
+from ._io import PhasorTable as PhasorTable
+from ._io import Recording as Recording
+from ._io import open_recording as open_recording
+from ._methods import cauchy_mixture as cauchy_mixture
+from ._methods import minimum_norm as minimum_norm
+from ._methods import robust_ica as robust_ica
+from ._phasors import Flag as Flag
+from ._phasors import Phasors as Phasors
+from ._phasors import PhasorStream as PhasorStream
+from ._phasors import phasors as phasors
+from ._simulate import simulate as simulate
+
+__version__: str

@@ -1,0 +1,73 @@
+"""Tables, notes, JSON and progress on the terminal. Text from files is never taken as markup."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_PIPE_WIDTH = 10_000  # a row stays on one line for grep
+_COLOURS = {
+    **dict.fromkeys(["reliable", "pass", "within"], "green"),
+    "uncertain": "yellow",
+    **dict.fromkeys(["fail", "exceeds"], "red"),
+    "rejected": "dim",
+}
+
+
+def printable(text: str) -> str:
+    """Replace what a terminal would obey, or could not show."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return _CONTROL.sub("?", text).encode(encoding, "replace").decode(encoding)
+
+
+def say(text: str = "") -> None:
+    print(printable(text))
+
+
+def note(text: str) -> None:
+    """Tell the user something on standard error, where it does not spoil piped output."""
+    print(f"note: {printable(text)}", file=sys.stderr)
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], *, left: Collection[str] = ()
+) -> None:
+    """Columns are aligned right, but for those named in `left`. Verdicts are coloured."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading in headings:
+        justify_left = heading in left
+        table.add_column(
+            Text(printable(heading)), justify="left" if justify_left else "right", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(printable(cell), _COLOURS.get(cell, "")) for cell in row))
+    console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """Give a function that takes the fraction done. The bar shows only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda fraction: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(escape(printable(label)), total=None)
+        yield lambda fraction: bar.update(task, total=1, completed=fraction)

@@ -1,0 +1,1 @@
+"""Thin bindings of the C core."""
