@@ -81,14 +81,14 @@ def angle(z: Complex64s) -> Float32s:
     octant = _single(upper * 0.125) + (u + u * (u * u) * tail) * (one / TWO_PI)
     quadrant = np.where(y > x, np.float32(0.25) - octant, octant)
     half = np.where(z.real < 0, np.float32(0.5) - quadrant, quadrant)
-    return np.where(z.imag < 0, -half, half)
+    return _single(np.where(z.imag < 0, -half, half))
 
 
 def log(x: ArrayLike) -> Float32s:
     fraction, power = np.frexp(np.maximum(_single(x), np.finfo(np.float32).tiny))
     low = fraction < np.float32(np.sqrt(0.5))
     mantissa, exponent = np.ldexp(fraction, low.astype(np.int32)), _single(power - low)
-    s = (mantissa - np.float32(1)) / (mantissa + np.float32(1))
+    s = _single((mantissa - np.float32(1)) / (mantissa + np.float32(1)))
     series = (s + s) + s * (s * s) * _horner(s * s, [2 / 3, 2 / 5, 2 / 7, 2 / 9])
     return _single(exponent * _LN2_HIGH + (exponent * _LN2_LOW + series))
 
