@@ -1,0 +1,86 @@
+# Builds the meter into $(BUILD)/<board>/meter.elf.
+#
+#   make an386 an385 stm32f405    images for QEMU's boards
+#   make host host-scalar         programs that speak the protocol on standard input and output
+#
+# Another program can use the same start-up code and board layer:
+#   make an386 NAME=bench APP=/path/to/bench.c RAM=4M STACK=16K
+
+CORE ?= ../core_c
+BUILD ?= ../build/firmware
+NAME ?= meter
+OPTIMIZE ?= -O2
+STACK ?= 2K
+
+BOARDS = an386 an385 stm32f405 host host-scalar
+
+.PHONY: all image $(BOARDS)
+all: $(BOARDS)
+$(BOARDS):
+	@$(MAKE) --no-print-directory BOARD=$@ image
+
+ifdef BOARD
+M4F = -mcpu=cortex-m4 -mthumb -mfpu=fpv4-sp-d16 -mfloat-abi=hard
+
+# The AN386 gets no more RAM than a one-phase meter is meant to need.
+ifeq ($(BOARD),an386)
+  CHIP = mps2
+  TARGET_FLAGS = $(M4F)
+  RAM ?= 64K
+else ifeq ($(BOARD),an385)
+  CHIP = mps2
+  TARGET_FLAGS = -mcpu=cortex-m3 -mthumb -mfloat-abi=soft
+  RAM ?= 256K
+else ifeq ($(BOARD),stm32f405)
+  CHIP = stm32f405
+  TARGET_FLAGS = $(M4F)
+  RAM ?= 128K
+else ifeq ($(BOARD),host)
+  TARGET_FLAGS = -O3 -DMETER_MAX_PAYLOAD=4096
+else ifeq ($(BOARD),host-scalar)
+  TARGET_FLAGS = -DPYHARM_SCALAR -fno-tree-vectorize -fno-tree-slp-vectorize
+endif
+
+ifdef CHIP
+  COMPILER = arm-none-eabi-gcc
+  APP ?= $(wildcard meter/*.c) ports/cortex_m/main.c
+  PORT = ports/cortex_m/startup.c ports/cortex_m/board.c ports/$(CHIP)/chip.c
+  SCRIPTS = ports/$(CHIP)/memory.ld ports/cortex_m/sections.ld
+  TARGET_FLAGS += -Iports/cortex_m -Iports/$(CHIP) -ffunction-sections -fdata-sections \
+                  -fstack-usage -fcallgraph-info=su
+  LINK_FLAGS = -nostartfiles --specs=nano.specs -Wl,--gc-sections,-Map=$(IMAGE:.elf=.map) \
+               -Wl,--defsym=RAM_SIZE=$(RAM),--defsym=STACK_SIZE=$(STACK) $(SCRIPTS:%=-T%)
+else
+  COMPILER = $(CC)
+  APP ?= $(wildcard meter/*.c) ports/host/main.c
+  PORT = ports/host/board.c
+  TARGET_FLAGS += -Iports/host
+endif
+
+# -ffp-contract=off is what keeps the results bit-identical.
+FLAGS = -std=c99 $(OPTIMIZE) -ffp-contract=off -fno-math-errno \
+        -Wall -Wextra -Wconversion -Wdouble-promotion \
+        -I$(CORE)/include -I$(CORE)/src -Imeter -Iports $(TARGET_FLAGS) $(EXTRA_CFLAGS)
+
+OUT = $(BUILD)/$(BOARD)
+IMAGE = $(OUT)/$(NAME).elf
+CORE_OBJECTS = $(patsubst $(CORE)/src/%.c,$(OUT)/core/%.o,$(wildcard $(CORE)/src/*/*.c))
+OBJECTS = $(CORE_OBJECTS) $(patsubst %.c,$(OUT)/app/%.o,$(APP) $(PORT) ports/generator.c)
+
+image: $(IMAGE)
+	@:
+
+$(IMAGE): $(OBJECTS) $(SCRIPTS)
+	@echo "link $@"
+	@$(COMPILER) $(FLAGS) $(LINK_FLAGS) $(OBJECTS) -lm -o $@
+
+$(OUT)/core/%.o: $(CORE)/src/%.c Makefile
+	@mkdir -p $(@D)
+	@$(COMPILER) $(FLAGS) -MMD -MP -c $< -o $@
+
+$(OUT)/app/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	@$(COMPILER) $(FLAGS) -MMD -MP -c $< -o $@
+
+-include $(OBJECTS:.o=.d)
+endif
