@@ -25,17 +25,22 @@
 extern "C" {
 #endif
 
-/* Fits Z1 from the changes of the fundamental, in fixed memory. The fields are private. */
+#define PYHARM_REFERENCE_LAG 3 /* windows between the terms of a difference */
+
+/* Fits Z1 from the changes of the fundamental, in fixed memory; windows older than some hours
+ * fade out. The fields are private. */
 typedef struct {
-    float magnitude[2];        /* the last two windows, newest first */
-    pyharm_complex current[2]; /* against the voltage */
-    uint32_t phase[2];
-    uint32_t run;
+    struct pyharm_reference_window {
+        float magnitude;
+        uint32_t phase;
+        pyharm_complex admittance;
+    } recent[2 * PYHARM_REFERENCE_LAG]; /* newest first */
     struct pyharm_reference_sums {
-        float xx, xy, yy, xd, yd, dd;
-        uint32_t count;
-    } along, across;
-    float drop_scale; /* the largest |I1| / |V1| met */
+        float xx, xy, yy, xd, yd, dd, count;
+    } magnitude, angle;
+    pyharm_complex weighted_admittance;
+    float unit; /* of admittance, so that the sums stay in range */
+    uint32_t run;
 } pyharm_reference_fit;
 
 typedef struct {
