@@ -1,0 +1,49 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+COMPILED := $(shell find core_c firmware_sim pyharm/_core -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd')
+C_FILES = $(shell git ls-files '*.c' '*.h')
+CORE_FILES := $(wildcard core_c/src/*/*.c)
+C_FLAGS := -std=c99 -Icore_c/include -Icore_c/src -Wall -Wextra -Wconversion -Wdouble-promotion -Werror
+
+export PATH := $(abspath $(BIN)):$(PATH)
+
+.PHONY: demo test lint sanitize size benchmark clean
+
+demo: $(VENV)/with-base
+	@mkdir -p demo
+	$(BIN)/pyharm simulate demo/feeder.cfg --seconds 120 --capacitor-kvar 25
+	$(BIN)/pyharm analyze demo/feeder.cfg --voltage Va --current Ia \
+		--truth demo/feeder.truth.json --report demo/report.html
+
+test: $(VENV)/with-test
+	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+lint: $(VENV)/with-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	clang-format --dry-run --Werror $(C_FILES)
+	$(CC) $(C_FLAGS) -fsyntax-only $(CORE_FILES)
+	clang-tidy --quiet $(CORE_FILES) -- $(C_FLAGS)
+
+sanitize: $(VENV)/with-test
+	bash tests/sanitize/run.sh
+
+size: $(VENV)/with-test
+	$(BIN)/python -m benchmarks.size
+
+benchmark: $(VENV)/with-benchmark
+	$(BIN)/python -m benchmarks
+
+clean:
+	rm -rf $(VENV) build demo pyharm.egg-info pyharm/_core/*.so
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 10) else "pyharm needs Python 3.10 or newer: make PYTHON=/path/to/python3")'
+	$(PYTHON) -m venv $(VENV) || { rm -rf $(VENV); exit 1; }
+
+# with-EXTRA marks an editable install of today's sources with that extra.
+$(VENV)/with-%: pyproject.toml setup.py $(COMPILED) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(patsubst [base],,[$*])'
+	@touch $@

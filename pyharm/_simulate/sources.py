@@ -1,0 +1,84 @@
+"""The grid's voltage and the rectifiers' currents, as functions of time.
+
+Each is a sum of periodic shapes, locked to the grid's angle, times levels that change.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyharm._arrays import Complexes, Floats, Ints
+from pyharm._simulate.circuit import PHASE_VOLTAGE
+
+_POINTS = 3 * 2**14  # per cycle: so many that a look-up needs no interpolation
+_RAMP_SECONDS = 0.02
+_FUNDAMENTAL_DRIFT = 0.002
+_HARMONIC_DRIFT = 0.1
+_DRIFT_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class _Term:
+    shape: Floats
+    knots: Floats
+    levels: Floats
+
+
+class Sources:
+    def __init__(self, rng: np.random.Generator, seconds: float, nominal: float, orders: int):
+        self._rng, self._seconds, self._nominal = rng, seconds, nominal
+        self._orders = np.arange(1, orders + 1)
+        self._swings = rng.uniform(0.005, 0.02, 3)  # of the frequency, in hertz
+        self._swing_speeds = 2 * np.pi / rng.uniform(20, 200, 3)
+        self._grid = self._make_grid()
+        self._rectifiers = [self._make_rectifier(six_pulse=k % 2 == 0) for k in range(6)]
+
+    def at(self, time: Floats) -> tuple[Floats, Floats]:
+        """The source voltages and the currents drawn, each (3, len(time))."""
+        wander = (self._swings / self._swing_speeds) @ np.sin(np.outer(self._swing_speeds, time))
+        point = np.rint((self._nominal * time + wander) * _POINTS).astype(np.int64)
+        points = (point - np.arange(3)[:, None] * (_POINTS // 3)) % _POINTS
+        return _total(self._grid, time, points), _total(self._rectifiers, time, points)
+
+    def _make_grid(self) -> list[_Term]:
+        h = self._orders
+        fundamental = PHASE_VOLTAGE * (h == 1)
+        background = PHASE_VOLTAGE * np.where(h % 2, 0.2, 0.005) / (2 + h) ** 1.5 * (h > 1)
+        return [
+            self._drifting(fundamental + 0j, 1, _FUNDAMENTAL_DRIFT),
+            self._drifting(background * self._angles(), 1, _HARMONIC_DRIFT),
+            self._drifting(background * self._angles(), 0, _HARMONIC_DRIFT),
+        ]
+
+    def _make_rectifier(self, six_pulse: bool) -> _Term:
+        h = self._orders
+        characteristic = (h % 2 == 1) & ~(six_pulse & (h % 3 == 0))
+        spectrum = np.where(characteristic, 1, 0.02) / h**1.1 * self._angles()
+        spectrum[0] = np.exp(-1j * self._rng.uniform(0.1, 0.6))
+        dwells = 0.5 + self._rng.exponential(4, int(self._seconds / 2) + 50)
+        switches = np.cumsum(dwells) - 10
+        state = np.arange(len(switches)) % 2 * self._rng.uniform(0.7, 1, len(switches))
+        return _Term(
+            _cycle(self._rng.uniform(15, 40) * spectrum),
+            np.column_stack([switches, switches + _RAMP_SECONDS]).ravel(),
+            np.column_stack([np.roll(state, 1), state]).ravel(),
+        )
+
+    def _drifting(self, spectrum: Complexes, mean: float, depth: float) -> _Term:
+        knots = np.arange(-1, self._seconds / _DRIFT_SECONDS + 2) * _DRIFT_SECONDS
+        return _Term(_cycle(spectrum), knots, mean + depth * self._rng.uniform(-1, 1, len(knots)))
+
+    def _angles(self) -> Complexes:
+        return np.exp(2j * np.pi * self._rng.random(len(self._orders)))
+
+
+def _cycle(spectrum: Complexes) -> Floats:
+    """One cycle with these RMS phasors, from order 1."""
+    return np.fft.irfft(np.r_[0, spectrum], _POINTS) * (_POINTS / 2**0.5)
+
+
+def _total(terms: list[_Term], time: Floats, points: Ints) -> Floats:
+    total = np.zeros(points.shape)
+    for term in terms:
+        total += term.shape[points] * np.interp(time, term.knots, term.levels)
+    return total
