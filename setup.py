@@ -1,14 +1,20 @@
-"""Build each pyharm/_core/*.pyx into an extension that links the C core."""
+"""Build each pyharm/_core/*.pyx into an extension that links the C core; ship the C sources."""
 
+import os
+import shlex
+import shutil
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
 
 INCLUDE = ["core_c/include", "core_c/src"]
 # A fused multiply-add rounds once where the reference rounds twice.
 EXACT_FLAGS = ["-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-g0"]
+# Added last, and for the core alone: sanitizers, or -DPYHARM_SCALAR to leave out the AVX2 path.
+CORE_FLAGS = shlex.split(os.environ.get("PYHARM_CORE_FLAGS", ""))
 
 
 def find(folder: str, pattern: str) -> list[str]:
@@ -23,7 +29,7 @@ class BuildWithCore(build_ext):
             find("core_c/src", "*.c"),
             output_dir=self.build_temp,
             include_dirs=INCLUDE,
-            extra_postargs=["-std=c99", "-O3", *EXACT_FLAGS],
+            extra_postargs=["-std=c99", "-O3", *EXACT_FLAGS, *CORE_FLAGS],
         )
         archive = Path(self.compiler.library_filename("pyharm", output_dir=self.build_temp))
         archive.unlink(missing_ok=True)
@@ -31,6 +37,21 @@ class BuildWithCore(build_ext):
         for extension in self.extensions:
             extension.extra_objects.append(str(archive))
         super().build_extensions()
+
+
+class BuildWithSources(build_py):
+    """Put the C sources inside the package, where `pyharm export-c` finds them."""
+
+    def run(self) -> None:
+        super().run()
+        if self.editable_mode:
+            return
+        target = Path(self.build_lib, "pyharm", "_sources")
+        shutil.rmtree(target, ignore_errors=True)
+        left_by_builds = shutil.ignore_patterns("build", "__pycache__", "*.o", "*.so", "*.mpy")
+        for tree in ("core_c", "firmware_sim"):
+            shutil.copytree(tree, target / tree, ignore=left_by_builds)
+        shutil.copy("LICENSE", target)
 
 
 bindings = Extension(
@@ -48,5 +69,5 @@ setup(
         compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False},
         quiet=True,
     ),
-    cmdclass={"build_ext": BuildWithCore},
+    cmdclass={"build_ext": BuildWithCore, "build_py": BuildWithSources},
 )

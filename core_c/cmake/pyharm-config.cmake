@@ -1,0 +1,2 @@
+# What find_package(pyharm) reads.
+include("${CMAKE_CURRENT_LIST_DIR}/pyharm-targets.cmake")
