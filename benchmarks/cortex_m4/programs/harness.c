@@ -1,0 +1,125 @@
+#include "harness.h"
+
+#include <malloc.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define REGISTER(address)  (*(volatile uint32_t *)(address))
+#define COPROCESSOR_ACCESS REGISTER(0xE000ED88U)
+#define SYSTICK_CONTROL    REGISTER(0xE000E010U)
+#define SYSTICK_RELOAD     REGISTER(0xE000E014U)
+#define TIMER_CONTROL      REGISTER(0x40000000U)
+#define TIMER_VALUE        REGISTER(0x40000004U)
+#define TIMER_RELOAD       REGISTER(0x40000008U)
+
+/* With -icount shift=0 an instruction takes 1 ns, and the board's timers run at 25 MHz. */
+#define INSTRUCTIONS_PER_TICK 40U
+#define PROFILED_CODE_BYTES   0x40000U
+#define BOOT_STACK_TOP        0x20400000U
+
+static uint32_t started_at;
+static uint32_t *hits; /* samples of the program counter, by halfword; NULL unless profiling */
+
+void harness_require(int condition, const char *what) {
+    if (!condition) {
+        printf("failed: %s\n", what);
+        exit(EXIT_FAILURE);
+    }
+}
+
+void *harness_allocate(size_t bytes) {
+    void *memory = memalign(32, bytes + 1);
+    harness_require(memory != NULL, "enough memory");
+    return memset(memory, 0, bytes);
+}
+
+void *harness_load(const char *name, size_t item_size, size_t *count) {
+    FILE *file = fopen(name, "rb");
+    harness_require(file != NULL, name);
+    fseek(file, 0, SEEK_END);
+    const size_t bytes = (size_t)ftell(file);
+    void *data = harness_allocate(bytes);
+    rewind(file);
+    harness_require(fread(data, 1, bytes, file) == bytes, name);
+    fclose(file);
+    if (count != NULL) {
+        *count = bytes / item_size;
+    }
+    return data;
+}
+
+uint32_t harness_setting(const char *name) {
+    return *(const uint32_t *)harness_load(name, sizeof(uint32_t), NULL);
+}
+
+void harness_save(const char *name, const void *data, size_t bytes) {
+    FILE *file = fopen(name, "ab");
+    harness_require(file != NULL, name);
+    /* QEMU 7 ignores the append mode of semihosting. */
+    fseek(file, 0, SEEK_END);
+    harness_require(fwrite(data, 1, bytes, file) == bytes, name);
+    fclose(file);
+}
+
+void harness_report(const char *name, uint32_t value) {
+    printf("%s=%lu\n", name, (unsigned long)value);
+}
+
+void harness_start(void) {
+    SYSTICK_CONTROL = hits != NULL ? 7U : 0U;
+    started_at = TIMER_VALUE;
+}
+
+uint32_t harness_stop(void) {
+    const uint32_t ticks = started_at - TIMER_VALUE;
+    SYSTICK_CONTROL = 0U;
+    return ticks * INSTRUCTIONS_PER_TICK;
+}
+
+/* `frame` is what the processor stacked on the interrupt; its seventh word is the address. */
+__attribute__((used)) static void record_sample(const uint32_t *frame) {
+    static uint32_t jitter;
+    hits[frame[6] % PROFILED_CODE_BYTES / 2U]++;
+    /* A fixed period could fall in step with a loop. */
+    jitter = jitter * 1664525U + 1013904223U;
+    SYSTICK_RELOAD = 2U + (jitter >> 29);
+}
+
+__attribute__((naked)) static void on_systick(void) {
+    __asm__("mov r0, sp\n b record_sample");
+}
+
+static void on_fault(void) {
+    harness_require(0, "no processor fault");
+}
+
+static void save_profile(void) {
+    harness_save("profile_hits", hits, PROFILED_CODE_BYTES / 2U * sizeof *hits);
+}
+
+__attribute__((constructor)) static void set_up(void) {
+    TIMER_RELOAD = UINT32_MAX;
+    TIMER_CONTROL = 1U;
+    if (harness_setting("profile")) {
+        hits = harness_allocate(PROFILED_CODE_BYTES / 2U * sizeof *hits);
+        SYSTICK_RELOAD = 2U;
+        atexit(save_profile);
+    }
+}
+
+static void on_reset(void) {
+    extern void _start(void);
+    COPROCESSOR_ACCESS |= 0xFU << 20;
+    __asm__ volatile("dsb\n isb");
+    _start();
+}
+
+typedef void (*handler)(void);
+
+__attribute__((section(".vectors"))) const handler harness_vectors[16] = {
+    [0] = (handler)BOOT_STACK_TOP,
+    [1] = on_reset,
+    [3] = on_fault,
+    [15] = on_systick,
+};
