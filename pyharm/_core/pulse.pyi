@@ -1,0 +1,19 @@
+from numpy.typing import ArrayLike
+
+from pyharm._arrays import Complex64s
+
+def pulse(frequency: float, k: float, time: float) -> complex: ...
+def sweep(
+    count: int,
+    *,
+    rate: float,
+    first: float,
+    step: float,
+    pulses: int,
+    slot: int,
+    repeats: int,
+    width: float,
+    k: float,
+    amplitude: float,
+    shape: ArrayLike | None = None,
+) -> Complex64s: ...
