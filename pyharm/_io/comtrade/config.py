@@ -1,0 +1,180 @@
+"""The configuration (.cfg) of a COMTRADE record, as vendors write it."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+
+from pyharm._errors import InputError
+from pyharm._io import limits
+from pyharm._io.channels import Channel
+from pyharm._io.labels import describe
+from pyharm._io.storage import Context
+from pyharm._io.text.dates import parse_moment
+
+BINARY_CODES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
+NO_TIMESTAMP = 0xFFFFFFFF
+_ANALOG_FIELDS = 13
+_DATE = re.compile(r"\s*(\d{1,4}[/.-]\w{1,3}[/.-]\d{1,4}\s*,|[/ ]*,[:. ]*$)")
+
+
+@dataclass(frozen=True)
+class Config:
+    station: str
+    revision: int
+    channels: list[Channel]
+    status_count: int
+    nominal: float | None
+    rates: list[tuple[float, int]]  # each with the number of its last sample
+    start: datetime | None
+    kind: str
+    tick: float  # seconds in one unit of the timestamps
+
+
+class _Lines:
+    """The lines that are not blank, with errors that say where they arose."""
+
+    def __init__(self, text: str) -> None:
+        numbered = enumerate(re.split(r"\r\n|\r|\n", text), 1)
+        self._left = [(number, line) for number, line in numbered if line.strip()][::-1]
+        self._number = 0
+
+    def peek(self) -> str:
+        return self._left[-1][1] if self._left else ""
+
+    def take(self, what: str, at_least: int = 1) -> list[str]:
+        if not self._left:
+            raise InputError(f"the configuration ends before {what}; export the record again")
+        self._number, line = self._left.pop()
+        fields = [field.strip().strip('"').strip() for field in line.split(",")]
+        if len(fields) < at_least:
+            raise self.error(f"expected {what}, found '{line[:60]}'")
+        return fields
+
+    def number(self, text: str, what: str, default: float | None = None) -> float:
+        if not text and default is not None:
+            return default
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not abs(value) < 1e39:
+            raise self.error(f"{what} should be a number, not '{text[:40]}'")
+        return value
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"line {self._number} of the configuration: {problem}")
+
+
+def parse_config(text: str, context: Context) -> Config:
+    lines = _Lines(text)
+    station, *rest = lines.take("the station's name")
+    years = [int(field) for field in rest[1:] if re.fullmatch(r"(19|20)\d\d", field)]
+    year = years[-1] if years else 1991
+    revision = 1991 if year < 1997 else 1999 if year < 2013 else 2013
+    analog_count, status_count = _counts(lines)
+    channels = [_channel(lines, number, context) for number in range(1, analog_count + 1)]
+    for _ in range(status_count):
+        lines.take("a status channel", at_least=2)
+    nominal = _line_frequency(lines)
+    rates = _rates(lines)
+    first, _trigger = lines.take("the start time", 2), lines.take("the trigger time", 2)
+    kind = lines.take("the data file's type")[0].upper().replace(" ", "")
+    if kind not in ("ASCII", *BINARY_CODES):
+        raise lines.error(f"expected ASCII, {', '.join(BINARY_CODES)}, found '{kind[:40]}'")
+    multiplier = lines.number(lines.take("timemult")[0], "timemult", 1) if lines.peek() else 1
+    nanoseconds = len(first[1].partition(".")[2]) > 6
+    start = _start(first, "mdy" if revision == 1991 else "dmy", context)
+    if start and lines.peek():
+        start = start.replace(tzinfo=_zone(lines.take("the time code")[0]))
+    tick = (multiplier if multiplier > 0 else 1) * (1e-9 if nanoseconds else 1e-6)
+    return Config(station, revision, channels, status_count, nominal, rates, start, kind, tick)
+
+
+def _counts(lines: _Lines) -> tuple[int, int]:
+    line = ",".join(lines.take("the channel counts, such as 8,4A,4D", 2)).upper()
+    analog, status = (re.search(rf"(?<!\d)(\d{{1,18}})\s*{letter}", line) for letter in "AD")
+    if not analog:
+        raise lines.error(f"expected the channel counts, such as 8,4A,4D, found '{line[:60]}'")
+    counts = int(analog[1]), int(status[1]) if status else 0
+    if counts[0] == 0:
+        raise lines.error("the record has no analog channel")
+    if counts[0] > limits.CHANNELS or counts[1] > limits.STATUS_CHANNELS:
+        raise lines.error(
+            f"'{line[:60]}' is past the limit of {limits.CHANNELS:,} analog and "
+            f"{limits.STATUS_CHANNELS:,} status channels"
+        )
+    return counts
+
+
+def _channel(lines: _Lines, number: int, context: Context) -> Channel:
+    fields = lines.take(f"analog channel {number}", at_least=7)
+    while len(fields) > _ANALOG_FIELDS and not fields[-1]:
+        fields.pop()
+    if len(fields) > _ANALOG_FIELDS:
+        raise lines.error(
+            f"an analog channel has {_ANALOG_FIELDS} fields, not {len(fields)}; remove commas from "
+            "its name, and write decimals with a point"
+        )
+    fields += [""] * (_ANALOG_FIELDS - len(fields))
+    _, name, phase, circuit, unit, gain, offset, skew, low, high, primary, secondary, side = fields
+    ratio = 1.0
+    if side.upper().startswith("S"):
+        turns = lines.number(primary, "primary", 0), lines.number(secondary, "secondary", 0)
+        if min(turns) > 1e-9:
+            ratio = turns[0] / turns[1]
+        else:
+            context.remarks.warn(f"'{name}' has secondary values but no ratio; give it as --scale")
+    clip = lines.number(low, "the minimum", 0), lines.number(high, "the maximum", 0)
+    return describe(
+        Channel(
+            name=name,
+            unit=unit,
+            phase=phase,
+            gain=ratio * lines.number(gain, "the multiplier"),
+            offset=ratio * lines.number(offset, "the offset", 0),
+            skew=lines.number(skew, "the skew", 0) / 1e6,
+            clip=clip if clip[0] < clip[1] else None,
+            circuit=circuit,
+            number=number,
+        )
+    )
+
+
+def _line_frequency(lines: _Lines) -> float | None:
+    value = lines.number(lines.take("the line frequency")[0], "the line frequency", 0)
+    return value or None
+
+
+def _rates(lines: _Lines) -> list[tuple[float, int]]:
+    """The count of rates is often wrong, so the lines up to the first date are taken."""
+    if "," not in lines.peek().rstrip(", \t"):  # absent if the line frequency was left blank
+        lines.take("the number of rates")
+    rates = []
+    while not _DATE.match(lines.peek()):
+        fields = lines.take("a rate and its last sample", at_least=2)
+        rate, last = lines.number(fields[0], "the rate", 0), lines.number(fields[1], "endsamp", 0)
+        if rate != 0 and not 1e-6 < rate <= limits.RATE:
+            raise lines.error(f"a rate of {rate:g} Hz is not possible")
+        rates.append((rate, max(0, int(last))))
+    return rates
+
+
+def _start(fields: list[str], order: str, context: Context) -> datetime | None:
+    text = f"{fields[0]} {fields[1]}"
+    order = context.options.date_order or order
+    if moment := parse_moment(text, order):
+        return moment
+    if moment := parse_moment(text, "mdy" if order == "dmy" else "dmy"):
+        context.remarks.note(f"day and month are swapped in '{fields[0]}' for this revision")
+        return moment
+    context.remarks.warn(f"the start time '{text[:60]}' is not a date, and is ignored")
+    return None
+
+
+def _zone(code: str) -> timezone | None:
+    match = re.fullmatch(r"([+-]?)(1?\d)(?:[ht:]([0-5]\d)?)?", code.lower())
+    if not match:
+        return None
+    offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+    return timezone(-offset if match[1] == "-" else offset)

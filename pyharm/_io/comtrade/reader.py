@@ -1,0 +1,166 @@
+"""Find the two halves of a COMTRADE record, and settle when its samples were taken."""
+
+import re
+from dataclasses import replace
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from pyharm._errors import InputError
+from pyharm._io import limits, timestamps
+from pyharm._io.capture import Capture, Span, rates_differ
+from pyharm._io.channels import Channel
+from pyharm._io.comtrade.config import Config, parse_config
+from pyharm._io.comtrade.samples import Data, Section, read_data
+from pyharm._io.frames import Frames
+from pyharm._io.storage import Context, DiskFile, Store
+from pyharm._io.text.decoding import clean, detect_encoding, unicode_form
+
+_MARKER = re.compile(
+    rb"-+[ \t]*file[ \t]*type[ \t:]*(CFG|INF|HDR|DAT)([^\r\n]{0,80})(\r\n|\r|\n)", re.I
+)
+_COUNTS_LINE = re.compile(r"[^\r\n]*[\r\n]\s*\d+\s*,\s*\d+\s*A\s*,\s*\d+\s*D", re.I)
+_LIMIT_TRIAL = 1 << 20  # values
+
+
+def is_combined(head: bytes) -> bool:
+    """Whether a file begins like a .cff."""
+    return _MARKER.search(head[:200].replace(b"\0", b"")) is not None
+
+
+def is_configuration(head: bytes) -> bool:
+    return (
+        _COUNTS_LINE.match(head[:1000].decode(unicode_form(head) or "latin-1", "ignore"))
+        is not None
+    )
+
+
+def sibling(path: Path, suffix: str) -> Path | None:
+    """The file of the same name with another extension, in any case."""
+    for candidate in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
+        if candidate.is_file():
+            return candidate
+    wanted = path.with_suffix(suffix).name.lower()
+    return next(
+        (p for p in path.parent.iterdir() if p.name.lower() == wanted and p.is_file()), None
+    )
+
+
+def read_pair(store: Store, context: Context, data_path: Path | None = None) -> Capture:
+    if store.size > limits.CONFIG_BYTES:
+        raise InputError(f"a configuration is at most {limits.CONFIG_BYTES >> 20} MiB long")
+    config = _parse(store.read(0, store.size), context)
+    if not isinstance(store, DiskFile):
+        raise InputError("a .cfg needs its .dat beside it, so it cannot be piped; name the file")
+    data_path = data_path or sibling(store.path, ".dat")
+    if data_path is None:
+        name = store.path.with_suffix(".dat").name
+        raise InputError(f"its samples are missing; put {name} in the same folder")
+    data = DiskFile(data_path)
+    return _capture(store.name, config, Section(data, 0, data.size), context)
+
+
+def read_combined(store: Store, context: Context) -> Capture:
+    if unicode_form(store.read(0, 200)) not in (None, "utf-8-sig"):
+        raise InputError("a .cff cannot be UTF-16, as it may hold binary; save it as UTF-8")
+    head = store.read(0, limits.CONFIG_BYTES)
+    markers = []
+    for marker in _MARKER.finditer(head):
+        markers.append(marker)
+        if marker[1].upper() == b"DAT":
+            break
+    texts = [head[a.end() : b.start()] for a, b in pairwise(markers) if a[1].upper() == b"CFG"]
+    if not texts or markers[-1][1].upper() != b"DAT":
+        raise InputError("a .cff needs a '--- file type: CFG ---' section and then a DAT section")
+    config = _parse(texts[0], context)
+    start, length = markers[-1].end(), re.search(rb":\s*(\d{1,18})", markers[-1][2])
+    binary = config.kind != "ASCII"
+    stop = min(store.size, start + int(length[1])) if length and binary else store.size
+    return _capture(store.name, config, Section(store, start, stop), context)
+
+
+def _parse(content: bytes, context: Context) -> Config:
+    text = content.decode(detect_encoding(content, context), "replace")
+    return parse_config(clean(text), context)
+
+
+def _capture(name: str, config: Config, section: Section, context: Context) -> Capture:
+    data = read_data(section, config, context)
+    capture = Capture(
+        name=name,
+        format=f"COMTRADE {config.revision} {config.kind}",
+        channels=_with_true_limits(config.channels, data.frames),
+        frames=data.frames,
+        times=data.times,
+        epoch=config.start,
+        nominal=config.nominal,
+        station=config.station,
+    )
+    if data.frames.count and config.rates and all(rate > 0 for rate, _ in config.rates):
+        capture.spans = _stated_spans(config, data.frames.count)
+        if len({rate for rate, _ in config.rates}) == 1:
+            capture.spans = _with_gaps(capture.spans[0], data, context)
+    return capture
+
+
+def _with_true_limits(channels: list[Channel], frames: Frames) -> list[Channel]:
+    """Keep a stated range only if it is the converter's.
+
+    Many writers state the extremes of the data, or a range that the data passes, or scale each
+    channel to fill the range. Clipping shows as samples that stay at the limit.
+    """
+    stored = frames.read(0, min(frames.count, _LIMIT_TRIAL // len(channels)), range(len(channels)))
+    checked = []
+    for channel, values in zip(channels, stored.T, strict=True):
+        low, high = channel.clip or (0, 0)
+        at_limit = (values == low) | (values == high)
+        passed = (values < low).any() or (values > high).any()
+        held = (at_limit[2:] & at_limit[1:-1] & at_limit[:-2]).any()
+        false_limit = passed or (at_limit.any() and not held)
+        checked.append(replace(channel, clip=None) if false_limit else channel)
+    return checked
+
+
+def _stated_spans(config: Config, count: int) -> list[Span]:
+    """One span for each run of similar rates."""
+    ends = [end for _, end in config.rates]
+    if ends != sorted(ends):  # some write each rate's count, not its last sample
+        ends = list(accumulate(ends))
+    rows = [0, *(min(end, count) for end in ends[:-1]), count]
+    spans: list[Span] = []
+    knots, times, leading = [0], [0.0], config.rates[0][0]
+    for (rate, _), (first, stop) in zip(config.rates, pairwise(rows), strict=True):
+        if stop == first:
+            continue
+        if rates_differ(rate, leading) and len(knots) > 1:
+            spans.append(Span(np.array(knots), np.array(times)))
+            # The step to a rate's first sample is already of the new length.
+            knots, times = [first], [times[-1] - 1 / leading + 1 / rate]
+        leading = rate if len(knots) == 1 else leading
+        knots.append(stop)
+        times.append(times[-1] + (stop - first) / rate)
+    return [*spans, Span(np.array(knots), np.array(times))]
+
+
+def _with_gaps(whole: Span, data: Data, context: Context) -> list[Span]:
+    """The stated rate holds, but sample numbers or timestamps may show that records were lost."""
+    count, period = whole.count, whole.period
+    for clock, step in ((data.numbers, 1.0), (data.times, period)):
+        first, last = clock(0, 1)[0], clock(count - 1, count)[0]
+        if not (last - first) / step > count - 0.25:
+            continue
+        spans = timestamps.find_spans(clock, count)
+        own = max(spans, key=lambda span: span.count).period if spans else step
+        if abs(own / step - 1) > 0.01:
+            if clock is data.times:
+                context.remarks.warn(
+                    f"the timestamps give {1 / own:.7g} Hz, but the stated {1 / period:.7g} Hz is "
+                    "used; --rate overrules it"
+                )
+        elif len(spans) > 1 and all(a.times[-1] < b.times[0] for a, b in pairwise(spans)):
+            return [
+                Span.even(int(s.rows[0]), s.count, (s.times[0] - first) / own * period, period)
+                for s in spans
+            ]
+    return [Span.even(0, count, 0.0, period)]

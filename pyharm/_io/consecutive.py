@@ -1,0 +1,118 @@
+"""Several files as one recording: their order, their scales and their seams."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+
+from pyharm._errors import InputError
+from pyharm._io.capture import Capture
+from pyharm._io.channels import Channel, listing
+from pyharm._io.frames import Frames, Samples, for_core, in_units
+from pyharm._io.options import Remarks
+from pyharm._io.recording import Run
+
+_SEAM_SAMPLES = 2048
+
+
+def align(captures: list[Capture], remarks: Remarks) -> list[Capture]:
+    """Put the captures in order, on the clock of the first."""
+    if len(captures) == 1:
+        return captures
+    first = captures[0]
+    for capture in captures[1:]:
+        check_same_channels(first.name, first.channels, capture.name, capture.channels)
+    shifts = clock_shifts([capture.epoch for capture in captures])
+    starts = [shift + c.spans[0].times[0] for shift, c in zip(shifts, captures, strict=True)]
+    closest = min(capture.spans[0].duration for capture in captures) / 100
+    if min(np.diff(sorted(starts))) > closest or (first.epoch and np.ptp(starts) > closest):
+        order = [int(index) for index in np.argsort(starts, kind="stable")]
+    else:
+        remarks.note("the files' times do not tell their order, so they are joined as named")
+        order = name_order([capture.name for capture in captures])
+        end = starts[order[0]]
+        for index in order:
+            spans = captures[index].spans
+            shifts[index] = end - spans[0].times[0]
+            end = shifts[index] + spans[-1].times[-1]
+    aligned = [
+        replace(captures[i], spans=[span.shifted(shifts[i]) for span in captures[i].spans])
+        for i in order
+    ]
+    # The seams still need each file's own start time; the recording's clock is the first's.
+    aligned[0].epoch = first.epoch
+    return aligned
+
+
+def check_same_channels(
+    name: str, channels: Sequence[Channel], other_name: str, others: Sequence[Channel]
+) -> None:
+    if [(c.name, c.unit) for c in channels] != [(c.name, c.unit) for c in others]:
+        raise InputError(
+            f"files are joined only if they have the same channels and units, but {name} has "
+            f"{listing(channels)} and {other_name} has {listing(others)}; for separate "
+            "recordings use pyharm batch"
+        )
+
+
+def clock_shifts(epochs: Sequence[datetime | None]) -> list[float]:
+    """Seconds from the first epoch to each; zeros unless all are known."""
+    known = [epoch for epoch in epochs if epoch]
+    if len(known) < len(epochs):
+        return [0.0] * len(epochs)
+    if any(epoch.tzinfo is None for epoch in known):
+        known = [epoch.replace(tzinfo=None) for epoch in known]
+    return [(epoch - known[0]).total_seconds() for epoch in known]
+
+
+def name_order(names: Sequence[str]) -> list[int]:
+    """The given order, except that a shell's 1, 10, 2 becomes 1, 2, 10."""
+    given = list(range(len(names)))
+    if list(names) != sorted(names):
+        return given
+    return sorted(given, key=lambda i: re.sub(r"\d+", lambda n: n[0].zfill(20), names[i]))
+
+
+@dataclass(frozen=True)
+class _ScaledFrames:
+    source: Frames
+    channels: Sequence[Channel]
+
+    @property
+    def count(self) -> int:
+        return self.source.count
+
+    def read(self, start: int, stop: int, columns: Sequence[int]) -> Samples:
+        stored = self.source.read(start, stop, columns)
+        return for_core(in_units(stored, [self.channels[column] for column in columns]))
+
+
+def on_one_scale(captures: list[Capture]) -> list[Capture]:
+    """Recorders that choose a range for each file give each its own gains."""
+    scales = {tuple((c.gain, c.offset, c.clip) for c in capture.channels) for capture in captures}
+    if len(scales) == 1:
+        return captures
+    plain = [replace(c, gain=1.0, offset=0.0, clip=None) for c in captures[0].channels]
+    return [
+        replace(capture, channels=plain, frames=_ScaledFrames(capture.frames, capture.channels))
+        for capture in captures
+    ]
+
+
+def is_seamless(before: Run, after: Run, width: int) -> bool:
+    """Whether the waveforms bend no more sharply at the seam than they do on either side."""
+    columns = range(min(width, 16))
+    stop = before.row + before.count
+    left = before.frames.read(max(before.row, stop - _SEAM_SAMPLES), stop, columns)
+    right = after.frames.read(after.row, after.row + min(after.count, _SEAM_SAMPLES), columns)
+    if min(len(left), len(right)) < 8:
+        return True
+    with np.errstate(all="ignore"):
+        bends = np.nan_to_num(np.abs(np.diff(np.concatenate([left, right], dtype=float), 2, 0)))
+    edges = [0, len(left) - 2, len(left), len(bends)]
+    early, seam, late = (bends[low:high].max(axis=0) for low, high in pairwise(edges))
+    usual = np.maximum(early, late)
+    return not ((seam > 2 * usual) & (usual > 0)).any()

@@ -1,0 +1,1 @@
+"""Text as instruments and spreadsheets write it: encodings, separators, numbers and times."""
