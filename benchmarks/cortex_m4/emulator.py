@@ -21,7 +21,8 @@ _LINK_FLAGS = (
 )
 _BOARD = ("-M", "mps2-an386", "-display", "none", "-monitor", "none", "-serial", "none")
 
-Inputs = Mapping[str, int | NDArray[Any]]
+Array = NDArray[Any]
+Inputs = Mapping[str, int | Array]
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Run:
     files: dict[str, bytes]
     profile: Counter[Place]
 
-    def array(self, name: str, dtype: DTypeLike = np.float32) -> NDArray[Any]:
+    def array(self, name: str, dtype: DTypeLike = np.float32) -> Array:
         """Return an array that the program saved."""
         return np.frombuffer(self.files[name], dtype)
 

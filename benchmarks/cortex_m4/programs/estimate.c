@@ -3,10 +3,7 @@
 #include "harness.h"
 
 int main(void) {
-    size_t count;
-    const pyharm_complex *v = harness_load("v", sizeof(pyharm_complex), &count);
-    const pyharm_complex *i = harness_load("i", sizeof(pyharm_complex), NULL);
-    const pyharm_series series = {v, i, (uint32_t)count};
+    const pyharm_series series = harness_load_series();
     const size_t size = pyharm_estimate_workspace_size();
     void *workspace = harness_allocate(size);
     pyharm_estimate estimate;
@@ -16,6 +13,7 @@ int main(void) {
     harness_report("instructions", harness_stop());
 
     harness_require(status == PYHARM_OK, "an estimate");
+    harness_report("memory", size);
     harness_report("verdict", estimate.verdict);
     harness_save("z_utility", &estimate.z_utility, sizeof estimate.z_utility);
     harness_save("radius", &estimate.radius, sizeof estimate.radius);

@@ -49,6 +49,12 @@ void *harness_load(const char *name, size_t item_size, size_t *count) {
     return data;
 }
 
+pyharm_series harness_load_series(void) {
+    size_t count;
+    const pyharm_complex *v = harness_load("v", sizeof *v, &count);
+    return (pyharm_series){v, harness_load("i", sizeof *v, NULL), count};
+}
+
 uint32_t harness_setting(const char *name) {
     return *(const uint32_t *)harness_load(name, sizeof(uint32_t), NULL);
 }

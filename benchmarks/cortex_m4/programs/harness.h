@@ -3,11 +3,13 @@
 #ifndef HARNESS_H
 #define HARNESS_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "pyharm/series.h"
 
 /* The array that the host passed under `name`. `count`, unless NULL, gets its number of items. */
 void *harness_load(const char *name, size_t item_size, size_t *count);
+
+/* The arrays that the host passed under "v" and "i". */
+pyharm_series harness_load_series(void);
 
 /* The number that the host passed under `name`. */
 uint32_t harness_setting(const char *name);
