@@ -11,7 +11,7 @@ cdef extern from "pyharm/phase_reference.h" nogil:
     ctypedef struct pyharm_reference_fit:
         pass
 
-    ctypedef struct pyharm_reference:
+    ctypedef struct pyharm_reference_impedance:
         pyharm_complex impedance
         float radius
         bint found
@@ -22,7 +22,7 @@ cdef extern from "pyharm/phase_reference.h" nogil:
         pyharm_reference_fit *fit, pyharm_complex v1, pyharm_complex i1, uint32_t phase,
         bint has_phase,
     )
-    pyharm_reference pyharm_reference_fit_result(const pyharm_reference_fit *fit)
+    pyharm_reference_impedance pyharm_reference_fit_result(const pyharm_reference_fit *fit)
     uint32_t pyharm_reference_turn(pyharm_complex z1, pyharm_complex v1, pyharm_complex i1)
     pyharm_complex pyharm_reference_apply(pyharm_complex phasor, uint32_t order, uint32_t turn)
 
@@ -34,7 +34,7 @@ cdef check_lengths(Py_ssize_t a, Py_ssize_t b):
 
 def fit(const float complex[:] v1, const float complex[:] i1, const uint32_t[:] phase):
     cdef pyharm_reference_fit state
-    cdef pyharm_reference result
+    cdef pyharm_reference_impedance result
     cdef bint has_phase = phase is not None
     cdef Py_ssize_t k
     check_lengths(len(v1), len(i1))

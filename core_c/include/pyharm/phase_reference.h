@@ -9,7 +9,7 @@
  *     for each window:
  *         if it is flagged: pyharm_reference_fit_skip(&fit);
  *         else:             pyharm_reference_fit_add(&fit, v[1], i[1], phase, true);
- *     pyharm_reference z1 = pyharm_reference_fit_result(&fit);
+ *     pyharm_reference_impedance z1 = pyharm_reference_fit_result(&fit);
  *     turn = pyharm_reference_turn(z1.impedance, v[1], i[1]);
  *     v[h] = pyharm_reference_apply(v[h], h, turn);   and likewise i[h]
  *
@@ -48,7 +48,7 @@ typedef struct {
     float radius;             /* the truth lies within this distance 95 % of the time */
     bool found;
     bool reversed; /* -Z1 is clearly a grid's impedance: the current sensor points the wrong way */
-} pyharm_reference;
+} pyharm_reference_impedance;
 
 void pyharm_reference_fit_init(pyharm_reference_fit *fit);
 
@@ -62,7 +62,7 @@ void pyharm_reference_fit_add(pyharm_reference_fit *fit, pyharm_complex v1, pyha
 /* Note a window that is flagged or missing, so that no difference spans it. */
 void pyharm_reference_fit_skip(pyharm_reference_fit *fit);
 
-pyharm_reference pyharm_reference_fit_result(const pyharm_reference_fit *fit);
+pyharm_reference_impedance pyharm_reference_fit_result(const pyharm_reference_fit *fit);
 
 /* The angle of V1 + Z1 * I1 in one window, in units of 2^-32 turn. */
 uint32_t pyharm_reference_turn(pyharm_complex z1, pyharm_complex v1, pyharm_complex i1);

@@ -117,8 +117,8 @@ static float noise(const sums *s) {
     return float_max(left, 1e-5F * s->dd) / s->count + FINEST_STEP * FINEST_STEP;
 }
 
-pyharm_reference pyharm_reference_fit_result(const pyharm_reference_fit *fit) {
-    pyharm_reference result = {{0.0F, 0.0F}, 0.0F, false, false};
+pyharm_reference_impedance pyharm_reference_fit_result(const pyharm_reference_fit *fit) {
+    pyharm_reference_impedance result = {{0.0F, 0.0F}, 0.0F, false, false};
     const float activity = fit->magnitude.xx + fit->magnitude.yy;
     if (fit->magnitude.count < FEWEST_TERMS || !pyharm_is_finite(1.0F / activity)) {
         return result;
