@@ -4,7 +4,8 @@
  * an impedance from each. They hold where the sources are independent and at least one is not
  * Gaussian. The customer's source is the one that sees a positive resistance and drives the
  * current; the angle of the impedance plays no part. The customer's impedance is withheld unless
- * it is passive and its coefficient of variation is within the limit.
+ * it is passive and its coefficient of variation (CV) is small: at most max_cv over the bootstrap
+ * replicates for rica, and 0.15 as judged from the four quarters of the series for fastica.
  * See method.h for the use of the functions.
  */
 #ifndef PYHARM_ICA_H
@@ -50,21 +51,20 @@ typedef struct {
      * other. 1 is the paper's plain bootstrap. 0, the default, takes 12, or more so as to stay
      * within 256 blocks. There are at least 4 blocks. */
     uint32_t block;
+    /* 1, the default, goes on from the paper's deflation, which heeds the kurtosis of one source
+     * only, to maximise that of both by the same exact steps. 0 stops where the paper does. */
+    uint32_t refine;
     uint32_t seed;    /* the same seed gives the same bits; 0 by default */
     float max_cv;     /* above 0; 0.15 by default */
     float confidence; /* of the intervals, between 0 and 1; 0.95 by default */
 } pyharm_rica_options;
 
-/* The scatter of one impedance over the replicates; NaN without them. */
+/* Whatever was not determined is NaN. */
 typedef struct {
-    float cv;            /* the standard deviation over the magnitude of the mean */
-    pyharm_complex low;  /* the lower ends of the intervals of resistance and reactance */
+    float cv;            /* of the utility's impedance: standard deviation / magnitude of mean */
+    float customer_cv;   /* likewise for the customer's */
+    pyharm_complex low;  /* ohms: the lower ends of the utility's intervals of R and of X */
     pyharm_complex high; /* their upper ends */
-} pyharm_rica_spread;
-
-typedef struct {
-    pyharm_rica_spread utility;
-    pyharm_rica_spread customer;
     /* The magnitude of each separated source's correlation with the fast part of the current.
      * The customer's is near 1 where |Zc| is far above |Zu|. */
     float utility_correlation;

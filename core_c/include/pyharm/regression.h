@@ -16,7 +16,7 @@ extern "C" {
 
 typedef struct {
     /* Changes of current below this multiple of their RMS value are left out, because their ratios
-     * are mostly noise. 0 or more; 1 by default. */
+     * are mostly noise. 0 to 1e6; 1 by default. */
     float threshold;
 } pyharm_fluctuation_options;
 

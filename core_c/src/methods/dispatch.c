@@ -1,0 +1,69 @@
+#include "pyharm/cauchy.h"
+#include "pyharm/ica.h"
+#include "pyharm/minnorm.h"
+#include "pyharm/regression.h"
+
+typedef struct {
+    pyharm_fluctuation_options fluctuation;
+    pyharm_regression_options regression;
+    pyharm_fastica_options fastica;
+    pyharm_minnorm_options minnorm;
+    pyharm_cauchy_options cauchy;
+    pyharm_rica_options rica;
+} all_options;
+
+static void set_defaults(all_options *options) {
+    pyharm_fluctuation_defaults(&options->fluctuation);
+    pyharm_regression_defaults(&options->regression);
+    pyharm_fastica_defaults(&options->fastica);
+    pyharm_minnorm_defaults(&options->minnorm);
+    pyharm_cauchy_defaults(&options->cauchy);
+    pyharm_rica_defaults(&options->rica);
+}
+
+size_t pyharm_method_size(pyharm_method method, uint32_t count) {
+    all_options options;
+    set_defaults(&options);
+    switch (method) {
+    case PYHARM_METHOD_FLUCTUATION:
+        return pyharm_fluctuation_size(count, &options.fluctuation);
+    case PYHARM_METHOD_REGRESSION:
+        return pyharm_regression_size(count, &options.regression);
+    case PYHARM_METHOD_COVARIANCE:
+        return pyharm_covariance_size(count);
+    case PYHARM_METHOD_FASTICA:
+        return pyharm_fastica_size(count, &options.fastica);
+    case PYHARM_METHOD_MINNORM:
+        return pyharm_minnorm_size(count, &options.minnorm);
+    case PYHARM_METHOD_CAUCHY:
+        return pyharm_cauchy_size(count, &options.cauchy);
+    case PYHARM_METHOD_RICA:
+        return pyharm_rica_size(count, &options.rica);
+    default:
+        return 0;
+    }
+}
+
+pyharm_status pyharm_method_run(pyharm_method method, const pyharm_series *series, void *workspace,
+                                size_t workspace_size, pyharm_finding *finding) {
+    all_options options;
+    set_defaults(&options);
+    switch (method) {
+    case PYHARM_METHOD_FLUCTUATION:
+        return pyharm_fluctuation(series, &options.fluctuation, workspace, workspace_size, finding);
+    case PYHARM_METHOD_REGRESSION:
+        return pyharm_regression(series, &options.regression, workspace, workspace_size, finding);
+    case PYHARM_METHOD_COVARIANCE:
+        return pyharm_covariance(series, workspace, workspace_size, finding);
+    case PYHARM_METHOD_FASTICA:
+        return pyharm_fastica(series, &options.fastica, workspace, workspace_size, finding);
+    case PYHARM_METHOD_MINNORM:
+        return pyharm_minnorm(series, &options.minnorm, workspace, workspace_size, finding, NULL);
+    case PYHARM_METHOD_CAUCHY:
+        return pyharm_cauchy(series, &options.cauchy, workspace, workspace_size, finding, NULL);
+    case PYHARM_METHOD_RICA:
+        return pyharm_rica(series, &options.rica, workspace, workspace_size, finding, NULL);
+    default:
+        return PYHARM_ERROR_ARGUMENT;
+    }
+}

@@ -1,0 +1,49 @@
+#include "common/complex_math.h"
+#include "methods/call.h"
+#include "methods/cloud.h"
+#include "pyharm/regression.h"
+
+void pyharm_fluctuation_defaults(pyharm_fluctuation_options *options) {
+    options->threshold = 1.0F;
+}
+
+size_t pyharm_fluctuation_size(uint32_t count, const pyharm_fluctuation_options *options) {
+    const bool valid =
+        count_is_valid(count) && options != NULL && float_is_within(options->threshold, 0.0F, 1e6F);
+    return valid ? cloud_size(count) : 0;
+}
+
+pyharm_status pyharm_fluctuation(const pyharm_series *series,
+                                 const pyharm_fluctuation_options *options, void *workspace,
+                                 size_t workspace_size, pyharm_finding *finding) {
+    const size_t needed = pyharm_fluctuation_size(count_of(series), options);
+    const pyharm_status status =
+        pyharm_call_begin(series, needed, workspace, workspace_size, finding);
+    pyharm_cloud cloud;
+    if (status != PYHARM_OK ||
+        !pyharm_cloud_load(&cloud, series, SPAN_DIFFERENCES, workspace, finding)) {
+        return status;
+    }
+
+    /* The margin keeps changes that all have one size, and the floor drops those of none. */
+    const float least_power = 0.999F * options->threshold * options->threshold + 1e-12F;
+    pyharm_complex total = cx(0.0F, 0.0F);
+    uint32_t kept = 0;
+    for (uint32_t n = 0; n < cloud.count; ++n) {
+        const pyharm_complex *change = cloud.points[n].part;
+        if (cx_norm(change[0]) >= least_power) {
+            const pyharm_complex slope = cx_neg(cx_div(change[1], change[0]));
+            if (pyharm_cloud_impedance(&cloud, slope).re > 0.0F) {
+                total = cx_add(total, slope);
+                ++kept;
+            }
+        }
+    }
+    finding->used = kept;
+    finding->outcome = PYHARM_OUTCOME_NONE_SELECTED;
+    if (kept > 0) {
+        const pyharm_complex slope = cx_scale(total, 1.0F / (float)kept);
+        pyharm_call_end(finding, pyharm_cloud_impedance(&cloud, slope), PYHARM_OUTCOME_FOUND);
+    }
+    return PYHARM_OK;
+}

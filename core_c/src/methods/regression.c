@@ -1,0 +1,160 @@
+#include "pyharm/regression.h"
+
+#include "common/complex_math.h"
+#include "methods/call.h"
+#include "methods/rank.h"
+#include "methods/robust.h"
+
+#define MIN_SEGMENT 5U
+
+/* The segments that gave a fit. Those whose merit reaches a threshold are kept. */
+typedef struct {
+    pyharm_complex *z;
+    float *merit;
+    uint32_t count;
+} segment_fits;
+
+void pyharm_regression_defaults(pyharm_regression_options *options) {
+    options->form = PYHARM_FORM_ROBUST;
+    options->selection = PYHARM_SELECT_ALL;
+    options->segment = 20;
+    options->min_r_squared = 0.9F;
+}
+
+size_t pyharm_regression_size(uint32_t count, const pyharm_regression_options *options) {
+    if (!count_is_valid(count) || options == NULL || options->form > PYHARM_FORM_BINARY ||
+        options->selection > PYHARM_SELECT_R_SQUARED || options->segment < MIN_SEGMENT ||
+        !float_is_within(options->min_r_squared, 0.0F, 1.0F)) {
+        return 0;
+    }
+    return robust_size(count) + count / options->segment * (sizeof(pyharm_complex) + sizeof(float));
+}
+
+/* V conj(I) = Vu conj(I) - Z |I|^2 gives R and X each by a real regression on Re I, Im I and
+ * |I|^2. Those three are all but collinear, so this takes regressors of the same span that are
+ * not: the current along and across its mean, and Re((I - mean) conj(I)). */
+static pyharm_complex binary_slope(const pyharm_cloud *cloud) {
+    const pyharm_complex mean = cx_scale(cloud->mean_current, 1.0F / cloud->unit[0]);
+    const pyharm_complex along = cx_norm(mean) > 1.0F ? mean : cx(1.0F, 0.0F);
+    pyharm_point slope;
+    for (int k = 0; k < 2; ++k) {
+        pyharm_moments moments;
+        pyharm_moments_clear(&moments);
+        for (uint32_t n = 0; n < cloud->count; ++n) {
+            const pyharm_complex *part = cloud->points[n].part;
+            const pyharm_complex current = cx_add(mean, part[0]);
+            const pyharm_complex power = cx_mul_conj(part[1], current);
+            pyharm_point row;
+            row.part[0] = cx_mul_conj(current, along);
+            row.part[1] = cx(cx_mul_conj(part[0], current).re, k == 0 ? power.re : power.im);
+            pyharm_moments_add(&moments, &row, 1.0F);
+        }
+        pyharm_point basis[AXES];
+        pyharm_moments_basis(&moments, basis);
+        const float gain = basis[2].axis[2];
+        slope.axis[k] =
+            gain > 0.0F ? -gain * pyharm_point_dot(&basis[2], &moments.product[3]) : float_nan();
+    }
+    return slope.part[0];
+}
+
+static void fit_whole(const pyharm_series *series, uint32_t form, pyharm_point *points,
+                      pyharm_cloud *cloud, pyharm_finding *finding) {
+    const uint32_t span = form <= PYHARM_FORM_DIFFERENCES ? SPAN_DIFFERENCES : SPAN_LEVELS;
+    if (!pyharm_cloud_load(cloud, series, span, points, finding)) {
+        return;
+    }
+    pyharm_robust_line line;
+    line.slope = form == PYHARM_FORM_BINARY ? binary_slope(cloud) : cx(0.0F, 0.0F);
+    if (form == PYHARM_FORM_ROBUST) {
+        pyharm_robust_fit(cloud, &line);
+    }
+    pyharm_call_end(finding, pyharm_cloud_impedance(cloud, line.slope), PYHARM_OUTCOME_FOUND);
+}
+
+static float r_squared(const pyharm_cloud *cloud) {
+    const float explained = cx_norm(cx_scale(cloud->z, cloud->unit[0]));
+    return explained > 0.0F ? explained / (explained + cloud->unit[1] * cloud->unit[1]) : 0.0F;
+}
+
+/* Samples that do not fill a segment join the last one. */
+static void fit_segments(const pyharm_series *series, const pyharm_regression_options *options,
+                         pyharm_point *points, segment_fits *fits) {
+    const uint32_t length = options->segment;
+    pyharm_series segment = *series;
+    for (uint32_t left = series->count; left >= length; left -= segment.count) {
+        segment.count = left - length < length ? left : length;
+        pyharm_cloud cloud;
+        pyharm_finding finding;
+        pyharm_call_clear(&finding);
+        fit_whole(&segment, options->form, points, &cloud, &finding);
+        if (finding.outcome == PYHARM_OUTCOME_FOUND) {
+            fits->z[fits->count] = finding.fit.z_utility;
+            fits->merit[fits->count++] =
+                options->selection == PYHARM_SELECT_VARIANCE ? cloud.unit[0] : r_squared(&cloud);
+        }
+        segment.v += segment.count;
+        segment.i += segment.count;
+    }
+}
+
+/* The mean and variance of the impedances kept, taken against one of them to spare digits. */
+static void summarise(const segment_fits *fits, float least_merit, pyharm_moments *moments) {
+    pyharm_point origin = {{0.0F, 0.0F, 0.0F, 0.0F}};
+    pyharm_moments_clear(moments);
+    for (uint32_t n = 0; n < fits->count; ++n) {
+        if (fits->merit[n] >= least_merit) {
+            origin.part[0] = moments->weight > 0.0F ? origin.part[0] : fits->z[n];
+            pyharm_point point = origin;
+            point.part[0] = cx_sub(fits->z[n], origin.part[0]);
+            pyharm_moments_add(moments, &point, 1.0F);
+        }
+    }
+    pyharm_moments_average(moments, true);
+    pyharm_point_add(&moments->sum, 1.0F, &origin);
+}
+
+static void select_segments(const segment_fits *fits, const pyharm_regression_options *options,
+                            pyharm_finding *finding) {
+    const bool by_variance = options->selection == PYHARM_SELECT_VARIANCE;
+    const uint32_t tenth = (fits->count + 9) / 10;
+    if (tenth < (by_variance ? 2U : 1U)) {
+        return;
+    }
+    pyharm_moments moments;
+    float least_merit = options->min_r_squared;
+    float most_variance = float_infinity();
+    if (by_variance) {
+        summarise(fits, 0.0F, &moments);
+        /* Impedances that agree to rounding pass, whatever the ratio of their variances. */
+        most_variance = 0.2F * moments_power(&moments, 0) + 1e-10F * cx_norm(moments.sum.part[0]);
+        least_merit = pyharm_ranked(fits->merit, fits->count, fits->count - tenth);
+    }
+    summarise(fits, least_merit, &moments);
+    finding->outcome = PYHARM_OUTCOME_NONE_SELECTED;
+    if (moments.weight > 0.0F && moments_power(&moments, 0) <= most_variance) {
+        finding->used = (uint32_t)moments.weight;
+        pyharm_call_end(finding, moments.sum.part[0], PYHARM_OUTCOME_FOUND);
+    }
+}
+
+pyharm_status pyharm_regression(const pyharm_series *series,
+                                const pyharm_regression_options *options, void *workspace,
+                                size_t workspace_size, pyharm_finding *finding) {
+    const size_t needed = pyharm_regression_size(count_of(series), options);
+    const pyharm_status status =
+        pyharm_call_begin(series, needed, workspace, workspace_size, finding);
+    if (status != PYHARM_OK) {
+        return status;
+    }
+    if (options->selection == PYHARM_SELECT_ALL) {
+        pyharm_cloud cloud;
+        fit_whole(series, options->form, workspace, &cloud, finding);
+        return PYHARM_OK;
+    }
+    float *merit = (float *)workspace + robust_size(series->count) / sizeof(float);
+    segment_fits fits = {(pyharm_complex *)(merit + series->count / options->segment), merit, 0};
+    fit_segments(series, options, workspace, &fits);
+    select_segments(&fits, options, finding);
+    return PYHARM_OK;
+}
