@@ -123,6 +123,9 @@ typedef struct {
     uint64_t frame;   /* the index of the last frame at or before the centre */
     float frequency;  /* hertz; the window lasts cycles / frequency */
     uint32_t flags;   /* pyharm_flag bits, of all channels together */
+    /* The angle of channel 0's fundamental against cos(2 pi nominal time), in units of 2^-32 turn,
+     * whatever the reference of `values`. */
+    uint32_t phase;
     /* Orders above this are too near half the rate, and hold pyharm_absent(). */
     uint32_t highest_order;
     uint8_t channel_flags[PYHARM_MAX_CHANNELS]; /* the flags that bear on each channel */
