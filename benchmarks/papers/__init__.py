@@ -1,0 +1,1 @@
+"""The simulations of the three papers whose methods pyharm implements."""
