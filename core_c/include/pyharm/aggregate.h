@@ -37,6 +37,7 @@ typedef struct {
 
 typedef struct {
     pyharm_interval interval;
+    pyharm_time longest_pause;
     pyharm_square_sum *sums;
     uint32_t count;
     uint32_t window_limit;

@@ -1,0 +1,122 @@
+/* From a window's points to phasors: the FFT, then droop, gain, skew and the phase reference. */
+#include "common/complex_math.h"
+#include "common/elementary.h"
+#include "phasor/chain.h"
+#include "phasor/fft.h"
+
+/* sin(pi x) / (pi x), for x up to a little over a half. */
+static float sinc(float x) {
+    const float y = (PYHARM_PI * x) * (PYHARM_PI * x);
+    const float tail = 1.0F / 362880 + y * (-1.0F / 39916800 + y * (1.0F / 6227020800.0F));
+    return 1.0F + y * (-1.0F / 6 + y * (1.0F / 120 + y * (-1.0F / 5040 + y * tail)));
+}
+
+/* Lagrange and MSVA interpolate, and are left as published. */
+float pyharm_spectrum_scale(const pyharm_phasor *chain, float frequency) {
+    const float first = sinc(frequency);
+    const float fourth = (first * first) * (first * first);
+    const float sixth = fourth * (first * first);
+    float response = (float)(PYHARM_CYCLE_POINTS * chain->config.cycles);
+    if (chain->config.resampler == PYHARM_RESAMPLER_QUINTIC) {
+        response *= sixth;
+    } else if (chain->config.resampler == PYHARM_RESAMPLER_CUBIC) {
+        response *= fourth;
+    }
+    if (chain->input.taps != NULL) {
+        response *= sixth;
+    } else if (chain->input.factor > 1) {
+        response *= first / sinc(frequency / (float)chain->input.factor);
+    }
+    return 1.41421356F / response;
+}
+
+/* An order's image lies at `period` less the order. It is carried if they are 1.5 orders apart. */
+static uint32_t carried_orders(float period) {
+    const uint32_t orders = (uint32_t)(0.5F * period - 0.75F);
+    return orders < PYHARM_ORDERS ? orders : PYHARM_ORDERS;
+}
+
+static pyharm_complex bin_of(const pyharm_phasor *chain, uint32_t channel, uint32_t order) {
+    const complex_vec *bin = &chain->bins[order];
+    return cx(VEC_LANE(bin->re, channel % VEC_WIDTH), VEC_LANE(bin->im, channel % VEC_WIDTH));
+}
+
+static uint32_t skew_phase(const pyharm_phasor *chain, uint32_t channel) {
+    return pyharm_phase_from_turns(chain->config.channel[channel].skew * chain->result.frequency);
+}
+
+/* The angle of channel 0's fundamental at the first point. */
+static uint32_t fundamental_phase(const pyharm_phasor *chain) {
+    const uint32_t inverted = chain->config.channel[0].gain < 0.0F ? 0x80000000U : 0U;
+    return pyharm_phase_from_turns(pyharm_angle(bin_of(chain, 0, 1))) + inverted -
+           skew_phase(chain, 0);
+}
+
+static void fill_absent(float *values, uint32_t count) {
+    for (uint32_t index = 0; index < count; index++) {
+        values[index] = float_nan();
+    }
+}
+
+static void write_absent_channel(pyharm_phasor *chain, uint32_t channel) {
+    fill_absent(&chain->values[channel * PYHARM_ORDERS].re, 2 * PYHARM_ORDERS);
+    chain->result.thd[channel] = float_nan();
+    if (chain->spectra != NULL) {
+        fill_absent((float *)&chain->spectra[channel], sizeof(pyharm_spectrum) / sizeof(float));
+    }
+}
+
+/* Order h is turned by h times `turn`. */
+static void write_channel(pyharm_phasor *chain, uint32_t channel, const float *scales,
+                          uint32_t turn) {
+    const pyharm_channel_config *config = &chain->config.channel[channel];
+    const uint32_t highest = chain->result.highest_order;
+    const float points = (float)(PYHARM_CYCLE_POINTS * chain->config.cycles);
+    pyharm_complex *values = &chain->values[channel * PYHARM_ORDERS];
+    values[0] = cx(bin_of(chain, channel, 0).re / points * config->gain + config->offset, 0.0F);
+
+    const pyharm_complex advance = pyharm_unit_phasor(turn - skew_phase(chain, channel));
+    pyharm_complex factor = cx(config->gain, 0.0F);
+    float harmonic_power = 0.0F;
+    for (uint32_t order = 1; order <= highest; order++) {
+        const pyharm_complex unturned = cx_scale(bin_of(chain, channel, order), scales[order]);
+        factor = cx_mul(factor, advance);
+        values[order] = cx_mul(unturned, factor);
+        harmonic_power += order > 1 ? cx_norm(unturned) : 0.0F;
+    }
+    fill_absent((float *)(values + highest + 1), 2 * (PYHARM_MAX_ORDER - highest));
+    chain->result.thd[channel] =
+        distortion(harmonic_power, cx_norm(cx_scale(bin_of(chain, channel, 1), scales[1])));
+}
+
+void pyharm_spectrum_finish(pyharm_phasor *chain, float period, uint32_t turn) {
+    const pyharm_phasor_config *config = &chain->config;
+    const uint32_t carried = carried_orders(period);
+    const uint32_t highest = carried < PYHARM_MAX_ORDER ? carried : PYHARM_MAX_ORDER;
+    chain->result.highest_order = highest;
+    float scales[PYHARM_ORDERS];
+    for (uint32_t order = 0; order < PYHARM_ORDERS; order++) {
+        scales[order] =
+            order <= highest ? pyharm_spectrum_scale(chain, (float)order / period) : 0.0F;
+    }
+
+    for (uint32_t channel = 0; channel < config->channels; channel++) {
+        const uint32_t bank = channel / VEC_WIDTH;
+        if (channel % VEC_WIDTH == 0 && config->groups) {
+            pyharm_groups_of_bank(chain, bank, period, carried);
+        } else if (channel % VEC_WIDTH == 0) {
+            pyharm_fft_lanes(chain->points + bank * chain->points_per_bank, chain->bins,
+                             PYHARM_ORDERS);
+        }
+        if (channel == 0) {
+            const uint32_t fundamental = fundamental_phase(chain);
+            chain->result.phase = fundamental + turn;
+            turn = config->reference == PYHARM_REFERENCE_TIME ? turn : 0U - fundamental;
+        }
+        if (chain->window.flags[channel] & PYHARM_FLAG_MISSING) {
+            write_absent_channel(chain, channel);
+        } else {
+            write_channel(chain, channel, scales, turn);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+/* The frequency tracker: it lays cycles end to end over channel 0.
+ *
+ * Once a cycle it probes the fundamental's angle at the cycle's end, which gives that cycle's
+ * period. Following every such reading would warp time by each wobble of the angle, and order h
+ * by h times as much. So the period comes from a line fitted to the recent readings, which ignores
+ * outliers such as the jump of the angle at a load step. Only while the readings themselves
+ * predict much better than the line, as when the frequency really swings, are they used directly.
+ */
+#ifndef PYHARM_PHASOR_TRACKER_H
+#define PYHARM_PHASOR_TRACKER_H
+
+#include "phasor/probe.h"
+
+/* The lock range, as shares of the nominal period: a little over 15 % in frequency. */
+#define SHORTEST_PERIOD (1.0F / 1.16F)
+#define LONGEST_PERIOD  (1.0F / 0.84F)
+
+typedef struct {
+    position start;
+    position step; /* between its 256 points, on average */
+    int32_t chirp; /* an eighth of the change of `step` over the cycle */
+    float slip;    /* turns by which the probed cycle was longer */
+    float jitter;  /* the noise of a period reading, in frames */
+    bool locked, agile;
+    uint8_t dipped, interrupted; /* one bit a channel; not the tracker's business */
+} tracked_cycle;
+
+static inline position cycle_end(const tracked_cycle *cycle) {
+    return cycle->start + cycle->step * PYHARM_CYCLE_POINTS;
+}
+
+/* Periods are held as their excess over `base` frames, which keeps more of their digits. */
+typedef struct {
+    int32_t base;
+    float nominal, shortest, longest;
+    float period, slope;           /* the line, at the last cycle and per cycle */
+    float reading, trend;          /* the last reading and its change */
+    float line_miss, reading_miss; /* how far each has lately been from the next reading */
+    float spread;                  /* like line_miss, but with outliers cut down */
+    pyharm_complex probe;          /* the last one */
+    int32_t probe_lead;            /* its frame, less that of the next cycle's start */
+    uint8_t readings;              /* since locking, up to the line's memory */
+    uint8_t wins;                  /* cycles in a row in which the readings predicted better */
+    uint8_t blind;                 /* cycles in a row without a probe */
+    bool locked;
+} period_tracker;
+
+void pyharm_tracker_start(period_tracker *tracker, float nominal_period);
+
+/* Frames, from the one at the next cycle's start, that pyharm_tracker_next() would like to see. */
+int32_t pyharm_tracker_reach(const period_tracker *tracker);
+
+/* The step that the next cycle gets if there are too few frames to probe. */
+position pyharm_tracker_expected_step(const period_tracker *tracker);
+
+void pyharm_tracker_next(period_tracker *tracker, const channel_view *view, position start,
+                         tracked_cycle *cycle);
+
+#endif

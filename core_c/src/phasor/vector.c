@@ -1,0 +1,38 @@
+#include "phasor/vector.h"
+
+PYHARM_INLINE void clear_lanes(vec *target, uint32_t count) {
+    for (; count >= 4; count -= 4, target += 4) {
+        target[0] = target[1] = target[2] = target[3] = VEC_ZERO;
+    }
+    for (; count > 0; count--) {
+        *target++ = VEC_ZERO;
+    }
+}
+PYHARM_KERNEL(clear, clear_lanes, (vec * target, uint32_t count), (target, count))
+
+void pyharm_vec_clear(vec *target, uint32_t count) {
+    clear(target, count);
+}
+
+/* A Cortex-M moves four words with two instructions. */
+typedef struct {
+    vec values[VEC_WIDTH == 1 ? 4 : 1];
+} batch;
+
+PYHARM_INLINE void move_lanes(vec *target, const vec *source, uint32_t count) {
+    const uint32_t size = sizeof(batch) / sizeof(vec);
+    if (source >= target + size) {
+        for (; count >= size; count -= size, target += size, source += size) {
+            *(batch *)target = *(const batch *)source;
+        }
+    }
+    for (; count > 0; count--) {
+        *target++ = *source++;
+    }
+}
+PYHARM_KERNEL(move, move_lanes, (vec * target, const vec *source, uint32_t count),
+              (target, source, count))
+
+void pyharm_vec_move(vec *target, const vec *source, uint32_t count) {
+    move(target, source, count);
+}

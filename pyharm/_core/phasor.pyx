@@ -1,0 +1,127 @@
+"""The core's phasor chain."""
+
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from pyharm._core.base cimport PYHARM_MAX_CHANNELS, PYHARM_ORDERS, pyharm_complex, pyharm_status
+
+
+cdef extern from "pyharm/phasor.h" nogil:
+    ctypedef struct pyharm_channel_config:
+        float gain, offset, skew, clip_low, clip_high, declared_rms
+        uint32_t is_voltage
+
+    ctypedef struct pyharm_phasor_config:
+        uint32_t rate, rate_nanohertz, nominal, channels, cycles
+        uint32_t filter, resampler, reference, taper, groups, aligned
+        float dip_threshold, interruption_threshold
+        uint64_t first_frame
+        pyharm_channel_config channel[8]
+
+    ctypedef struct pyharm_spectrum:
+        pass
+
+    ctypedef struct pyharm_window:
+        uint64_t time
+        float frequency
+        uint32_t phase
+        uint8_t channel_flags[8]
+        float thd[8]
+        const pyharm_complex *values
+        const pyharm_spectrum *spectra
+
+    ctypedef struct pyharm_block:
+        const void *samples
+        uint32_t frames, format
+
+    ctypedef struct pyharm_phasor:
+        pass
+
+    void pyharm_phasor_defaults(pyharm_phasor_config *, uint32_t, uint32_t, uint32_t)
+    const char *pyharm_phasor_check(const pyharm_phasor_config *)
+    size_t pyharm_phasor_size(const pyharm_phasor_config *)
+    pyharm_status pyharm_phasor_init(pyharm_phasor **, const pyharm_phasor_config *, void *, size_t)
+    pyharm_status pyharm_phasor_push(pyharm_phasor *, pyharm_block *, const pyharm_window **)
+    pyharm_status pyharm_phasor_flush(pyharm_phasor *, const pyharm_window **)
+    pyharm_status pyharm_phasor_skip(pyharm_phasor *, uint64_t)
+    pyharm_status pyharm_phasor_set_time(pyharm_phasor *, uint64_t)
+
+
+cdef class Chain:
+    cdef pyharm_phasor_config config
+    cdef pyharm_phasor *chain
+    cdef void *memory
+
+    def __cinit__(self, options, channels):
+        cdef pyharm_phasor_config *config = &self.config
+        if len(channels) > PYHARM_MAX_CHANNELS:
+            raise ValueError("too many channels for one chain")
+        pyharm_phasor_defaults(config, options["rate"], options["nominal"], len(channels))
+        config.rate_nanohertz = options["rate_nanohertz"]
+        config.cycles = options["cycles"]
+        config.filter = options["filter"]
+        config.resampler = options["resampler"]
+        config.reference = options["reference"]
+        config.taper = options["taper"]
+        config.groups = options["groups"]
+        config.aligned = options["aligned"]
+        config.dip_threshold = options["dip_threshold"]
+        config.interruption_threshold = options["interruption_threshold"]
+        config.first_frame = options["first_frame"]
+        for index, channel in enumerate(channels):
+            config.channel[index] = channel
+
+        cdef const char *fault = pyharm_phasor_check(config)
+        if fault != NULL:
+            raise ValueError(fault.decode())
+        cdef size_t size = pyharm_phasor_size(config)
+        self.memory = PyMem_Malloc(size)
+        if self.memory == NULL or pyharm_phasor_init(&self.chain, config, self.memory, size):
+            raise MemoryError
+
+    def __dealloc__(self):
+        PyMem_Free(self.memory)
+
+    def run(self, const uint8_t[::1] samples, uint32_t format, out):
+        cdef uint64_t[::1] clock = out.clock
+        cdef float[::1] frequency = out.frequency
+        cdef uint32_t[::1] phase = out.phase
+        cdef uint8_t[:, ::1] flags = out.channel_flags
+        cdef float[:, ::1] thd = out.thd
+        cdef float[:, :, ::1] values = out.values.view("f4")
+        cdef float[:, :, ::1] spectra = out.spectra
+        cdef Py_ssize_t row = out.count
+        cdef size_t channels = self.config.channels
+        cdef bint flush = samples is None
+        cdef const pyharm_window *window = NULL
+        cdef pyharm_block block
+        if not flush:
+            block.samples = &samples[0]
+            block.frames = samples.shape[0] // (channels * (4 if format else 2))
+            block.format = format
+        with nogil:
+            while True:
+                if flush:
+                    pyharm_phasor_flush(self.chain, &window)
+                else:
+                    pyharm_phasor_push(self.chain, &block, &window)
+                if window == NULL or row == clock.shape[0]:
+                    break
+                clock[row], frequency[row], phase[row] = window.time, window.frequency, window.phase
+                memcpy(&flags[row, 0], window.channel_flags, channels)
+                memcpy(&thd[row, 0], window.thd, channels * sizeof(float))
+                memcpy(&values[row, 0, 0], window.values,
+                       channels * PYHARM_ORDERS * sizeof(pyharm_complex))
+                if window.spectra != NULL:
+                    memcpy(&spectra[row, 0, 0], window.spectra, channels * sizeof(pyharm_spectrum))
+                row += 1
+        if window != NULL:
+            raise OverflowError("more windows than there is room for")
+        out.count = row
+
+    def skip(self, uint64_t frames):
+        pyharm_phasor_skip(self.chain, frames)
+
+    def set_time(self, uint64_t time):
+        pyharm_phasor_set_time(self.chain, time)
