@@ -1,5 +1,6 @@
 """A user's options, checked and put in the terms of the core's configuration."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Real
@@ -30,7 +31,7 @@ def choice(name: str, value: str) -> int:
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     if isinstance(value, Real) and low <= float(value) <= high and value % 1 == 0:
-        return int(value // 1)
+        return math.floor(value)
     raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
 
 

@@ -157,8 +157,9 @@ class PhasorStream:
         for first in range(0, len(block), _PIECE_FRAMES):
             piece = block[first : first + _PIECE_FRAMES]
             for chain, own, table in zip(self._chains, self._columns, tables, strict=True):
+                part = piece[:, own] if len(tables) > 1 else piece
                 with np.errstate(over="ignore", invalid="ignore"):  # what overflows is missing
-                    part = np.require(piece[:, own] if len(tables) > 1 else piece, dtype, "CA")
+                    part = np.require(part, dtype, ["C", "ALIGNED"])
                 chain.run(part.reshape(-1).view(np.uint8), _FORMATS.index(dtype), table)
         self._frame += len(block)
 

@@ -39,7 +39,7 @@ def to_phasors(
     return Phasors(
         time=since_start.view(np.int64) / SECOND,
         frequency=first.frequency[:count].astype(np.float64),
-        phase=first.phase[:count].view(np.int32) * (2 * np.pi / 2**32),
+        phase=first.phase[:count].view(np.int32).astype(np.float64) * (2 * np.pi / 2**32),
         channel_flags=across_chains("channel_flags"),
         values=across_chains("values"),
         thd=across_chains("thd"),
