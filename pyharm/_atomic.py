@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -36,8 +36,10 @@ def write_text(target: str | os.PathLike[str], text: str) -> None:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
-def check_writable(target: Path) -> None:
-    """Refuse a hopeless output path; call it before long work."""
+def check_writable(target: Path, *, sparing: Iterable[str] = ()) -> None:
+    """Refuse a hopeless output path, or one of the inputs; call it before long work."""
+    if target.exists() and any(Path(n).exists() and target.samefile(n) for n in sparing):
+        raise InputError(f"cannot write {target}: it is an input; give another name")
     if target.is_dir():
         raise InputError(f"cannot write {target}: it is a folder; give a file name")
     if not target.parent.is_dir():

@@ -56,7 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The work is spread over our own threads; a pool of BLAS threads only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        args = build_parser(words[0]).parse_args(words)
+        args = build_parser(words[0]).parse_args(words, argparse.Namespace(words=words))
         status: int = args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:

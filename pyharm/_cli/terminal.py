@@ -1,6 +1,7 @@
 """Tables, notes, JSON and progress on the terminal. Text from files is never taken as markup."""
 
 import json
+import math
 import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -29,6 +30,13 @@ def say(text: str = "") -> None:
 def note(text: str) -> None:
     """Tell the user something on standard error, where it does not spoil piped output."""
     print(f"note: {printable(text)}", file=sys.stderr)
+
+
+def digits(value: float | None) -> str:
+    """Four significant digits without an exponent; nothing for None."""
+    if not value:
+        return "" if value is None else "0"
+    return f"{value:.{max(0, 3 - math.floor(math.log10(abs(value))))}f}"
 
 
 def print_json(document: object) -> None:

@@ -1,0 +1,10 @@
+"""From a recording to a judged impedance and emission for each pair and order.
+
+`measuring` gives windows, `series` turns blocks of them into corrected series, `study` estimates
+each and lets `doubts` widen its radius, `spans` joins the blocks, and `document` writes the JSON.
+"""
+
+from pyharm._analysis.pipeline import analyze
+from pyharm._analysis.result import Analysis
+
+__all__ = ["Analysis", "analyze"]

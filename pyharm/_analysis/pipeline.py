@@ -1,0 +1,134 @@
+"""From an input to its analysis."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeAlias
+
+from pyharm._analysis.measuring import Census, Measuring, chunks, expected_windows
+from pyharm._analysis.remarks import explain_shortage, remarks_on
+from pyharm._analysis.result import Analysis
+from pyharm._analysis.series import BLOCK_WINDOWS, Series, blocks, find_ports
+from pyharm._analysis.settings import HARMONICS, Settings
+from pyharm._analysis.study import PortStudy
+from pyharm._calibration import Calibration
+from pyharm._emission import Limit, read_limits
+from pyharm._errors import InputError
+from pyharm._io import PhasorChunk, PhasorTable, Recording, open_recording
+from pyharm._small_files import PathLike
+
+Progress: TypeAlias = Callable[[float], None]
+_HISTORY_POINTS = 12
+_MEASURING_SHARE = 0.2  # of the time taken
+
+
+def analyze(
+    source: PathLike | Sequence[PathLike] | Recording | PhasorTable,
+    *,
+    method: str = "auto",
+    orders: Iterable[int] = HARMONICS,
+    cycles: int | None = None,
+    sequences: bool = False,
+    short_circuit_mva: float | None = None,
+    nominal_kv: float | None = None,
+    limits: PathLike | None = None,
+    average: float | None = None,
+    calibration: Calibration | None = None,
+    details: bool = False,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    """The utility's impedance and each side's share of the distortion, by pair and order.
+
+    source: a file, consecutive files, or what `open_recording` gave.
+    method: one of `METHODS`. orders: from 2 to 50. cycles: the window's length, 1 to 12.
+    sequences: add the symmetrical components of three phases.
+    short_circuit_mva: adds the rough reference h * U^2 / Ssc, with U from `nominal_kv`
+        (line to line) or else as measured.
+    limits: a file of emission limits, or a list such as "5=3%,7=2.5V".
+    average: the seconds over which emission is averaged before its 95 % and 99 % values.
+    details: add the impedance over time and every method's estimate, as the report shows them.
+    jobs: threads, by default one for each core. The results do not depend on it.
+    progress: called with the fraction done.
+    """
+    read: Mapping[int, Sequence[Limit]] = {} if limits is None else read_limits(limits)
+    settings = Settings(
+        method=method,
+        orders=tuple(sorted(set(orders))),
+        cycles=cycles,
+        sequences=sequences,
+        short_circuit_mva=short_circuit_mva,
+        nominal_kv=nominal_kv,
+        limits=read,
+        average=average,
+        calibration=calibration,
+        details=details,
+    )
+    opened = source if isinstance(source, Recording | PhasorTable) else open_recording(source)
+    return run(opened, settings, jobs, progress)
+
+
+def run(
+    source: Recording | PhasorTable,
+    settings: Settings,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    channels, ports = find_ports(source, settings.sequences)
+    census, gauge = Census(), _Gauge(expected_windows(source, settings.cycles), progress)
+    how = Measuring(cycles=settings.cycles, calibration=settings.calibration)
+    studies: list[PortStudy] = []
+    pool = ThreadPoolExecutor(_threads(jobs))
+    try:
+        pending: list[Future[None]] = []
+        windows = 0
+        for block in blocks(gauge.measuring(chunks(source, channels, how))):
+            census.add(block)
+            studies = studies or [PortStudy(p, settings, census.window_seconds()) for p in ports]
+            series = [Series(block, port, source.nominal, settings) for port in ports]
+            gauge.wait(pending, windows)  # the last block was estimated while this was measured
+            windows = len(block.time)
+            points = round(_HISTORY_POINTS * windows / (gauge.expected or BLOCK_WINDOWS))
+            pending = [
+                pool.submit(task)
+                for study, one in zip(studies, series, strict=True)
+                for task in study.tasks(one, points)
+            ]
+        gauge.wait(pending, windows)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    census.require_windows(source.name)
+    finished = [explain_shortage(study.finish(), census) for study in studies]
+    notes = remarks_on(source, census, finished, settings)
+    return Analysis(source, settings, census, finished, notes)
+
+
+def _threads(jobs: int | None) -> int:
+    if jobs is None:
+        allowed = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
+        return len(allowed) or os.cpu_count() or 1
+    if not 1 <= jobs <= 1024:
+        raise InputError(f"jobs is {jobs}; give a number from 1 to 1024")
+    return jobs
+
+
+class _Gauge:
+    """Follows the measuring and the estimating, and reports both as one fraction."""
+
+    def __init__(self, expected: int | None, progress: Progress | None) -> None:
+        self.expected, self._progress, self._done = expected, progress, 0.0
+
+    def measuring(self, chunks: Iterable[PhasorChunk]) -> Iterator[PhasorChunk]:
+        for chunk in chunks:
+            self._advance(_MEASURING_SHARE * len(chunk.time))
+            yield chunk
+
+    def wait(self, futures: Sequence[Future[None]], windows: int) -> None:
+        for future in futures:
+            future.result()
+            self._advance((1 - _MEASURING_SHARE) * windows / len(futures))
+
+    def _advance(self, windows: float) -> None:
+        self._done += windows
+        if self._progress and self.expected:
+            self._progress(min(1.0, self._done / self.expected))

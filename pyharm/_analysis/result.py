@@ -1,0 +1,63 @@
+"""What an analysis gives."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pyharm._analysis.document import build_document
+from pyharm._analysis.measuring import Census
+from pyharm._analysis.settings import Settings
+from pyharm._analysis.study import OrderResult, PortResult
+from pyharm._errors import InputError
+from pyharm._io import PhasorTable, Recording
+from pyharm._small_files import PathLike
+
+
+class Analysis:
+    """The result of `analyze`.
+
+    pairs: the name of each voltage/current pair and symmetrical component.
+    results: an `OrderResult` for each pair and order.
+    notes: what was assumed, left out or found damaged.
+    """
+
+    def __init__(
+        self,
+        source: Recording | PhasorTable,
+        settings: Settings,
+        census: Census,
+        ports: Sequence[PortResult],
+        notes: Sequence[str],
+    ) -> None:
+        self.pairs = tuple(each.port.name for each in ports)
+        self.results = tuple(result for each in ports for result in each.results)
+        self.notes = tuple(notes)
+        self._parts = source, settings, census, ports
+
+    def result(self, order: int, pair: str | None = None) -> OrderResult:
+        """One order of the named pair, or of the first."""
+        wanted = (self.pairs[0] if pair is None else pair, order)
+        for result in self.results:
+            if (result.pair, result.order) == wanted:
+                return result
+        raise InputError(
+            f"order {order} of '{wanted[0]}' was not analysed; pairs: {', '.join(self.pairs)}"
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """What `pyharm analyze --json` prints."""
+        return build_document(*self._parts, self.notes)
+
+    def write_report(self, path: PathLike) -> None:
+        """One self-contained page. Analyse with `details=True` to fill all its sections."""
+        from pyharm._report import write_html
+
+        write_html(self.to_json(), path)
+
+    def write_csv(self, path: PathLike) -> None:
+        from pyharm._report import write_csv
+
+        write_csv(self.to_json(), path)
+
+    def __repr__(self) -> str:
+        reliable = sum(result.estimate.verdict == "reliable" for result in self.results)
+        return f"<Analysis of {', '.join(self.pairs)}: {reliable} of {len(self.results)} reliable>"

@@ -1,0 +1,75 @@
+"""The options of an analysis, for every command that runs one."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pyharm._analysis.pipeline import run
+from pyharm._analysis.settings import HARMONICS, Settings
+from pyharm._cli.calibration_option import add_calibration_argument, calibration_from
+from pyharm._emission import read_limits
+from pyharm._estimate import METHODS
+from pyharm._io import open_recording
+
+
+def add_estimation_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("estimation").add_argument
+    add("--method", choices=METHODS, default="auto", help="the estimator (default: auto)")
+    add("--orders", type=order_list, default=HARMONICS, help="such as 5,7,11-25 (default: 2-50)")
+    add("--cycles", type=int, metavar="N", help="in a window, 1 to 12 (default: 200 ms)")
+    add("--short-circuit-mva", type=float, metavar="MVA", help="adds the reference h*U^2/Ssc")
+    add("--nominal-kv", type=float, metavar="KV", help="its U, line to line (default: measured)")
+    add_calibration_argument(parser)
+
+
+def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
+    add_estimation_arguments(parser)
+    add = parser.add_argument_group("emission").add_argument
+    add("--limits", metavar="FILE|LIST", help="emission limits: a table, or such as 5=3%%,7=2.5V")
+    add("--average", type=float, metavar="SECONDS", help="before the 95 and 99 %% values: 3 or 600")
+    add("--sequences", action="store_true", help="add the symmetrical components of three phases")
+
+
+def settings_from(args: argparse.Namespace, *, details: bool = False) -> Settings:
+    """They can be pickled, and `to_json()` tells two apart."""
+    limits = getattr(args, "limits", None)
+    return Settings(
+        method=args.method,
+        orders=args.orders,
+        cycles=args.cycles,
+        sequences=getattr(args, "sequences", False),
+        short_circuit_mva=args.short_circuit_mva,
+        nominal_kv=args.nominal_kv,
+        limits=read_limits(limits) if limits else {},
+        average=getattr(args, "average", None),
+        calibration=calibration_from(args),
+        details=details,
+    )
+
+
+def analyze_files(
+    files: Sequence[str],
+    inputs: dict[str, Any],
+    settings: Settings,
+    jobs: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> dict[str, Any]:
+    """The JSON result. `inputs` are the keywords of `open_recording`."""
+    document = run(open_recording(files, **inputs), settings, jobs, progress).to_json()
+    document["recording"]["files"] = list(files)
+    document["settings"] |= inputs
+    return document
+
+
+def order_list(text: str) -> tuple[int, ...]:
+    orders: set[int] = set()
+    for item in text.split(","):
+        first, _, last = item.partition("-")
+        try:
+            low, high = int(first), int(last or first)
+        except ValueError:
+            raise argparse.ArgumentTypeError("give orders such as 5,7,11-25") from None
+        if not HARMONICS[0] <= low <= high <= HARMONICS[-1]:
+            raise argparse.ArgumentTypeError(f"'{item}' is not within 2-50")
+        orders.update(range(low, high + 1))
+    return tuple(sorted(orders))

@@ -1,0 +1,118 @@
+"""pyharm phasors"""
+
+import argparse
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+import numpy as np
+
+from pyharm._analysis.document import Json
+from pyharm._analysis.measuring import Measuring, window_cycles
+from pyharm._analysis.summary import summarise
+from pyharm._atomic import check_writable
+from pyharm._cli.analysis_tables import headline
+from pyharm._cli.calibration_option import add_calibration_argument, calibration_from
+from pyharm._cli.inputs import add_input_arguments, open_input
+from pyharm._cli.terminal import digits, note, print_json, print_table, progress, say
+from pyharm._errors import InputError
+from pyharm._io import PhasorChunk, PhasorTable, Recording, write_phasor_csv
+
+_SMALLEST_SHOWN = 0.001  # of the fundamental
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    add = parser.add_argument_group("measurement").add_argument
+    add("--cycles", type=int, metavar="N", help="in a window, 1 to 12 (default: 200 ms)")
+    add(
+        "--reference",
+        choices=("fundamental", "time"),
+        default="fundamental",
+        help="angles against the voltage's fundamental (default), or as synchrophasors",
+    )
+    add("--taper", choices=("hann", "rectangular"), default="hann", help="(default: hann)")
+    add(
+        "--resampler",
+        choices=("quintic", "cubic", "lagrange", "msva"),
+        default="quintic",
+        help="(default: quintic)",
+    )
+    add_calibration_argument(parser)
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print the summary as JSON")
+    add("--csv", metavar="FILE.csv", help="write every window; - is standard output")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.csv == "-" and args.json:
+        raise InputError("--csv - and --json both write to standard output; give --csv a file")
+    if args.csv not in (None, "-"):
+        check_writable(Path(args.csv), sparing=args.files)
+    source = open_input(args, quiet=True)
+    how = Measuring(args.cycles, args.reference, args.taper, args.resampler, calibration_from(args))
+    with progress("Measuring") as report, _csv_writer(args.csv, source, how) as write:
+        summary = summarise(source, how, write, report)
+    summary["files"] = args.files
+    for remark in summary["notes"]:
+        note(remark)
+    if args.json:
+        print_json(summary)
+    elif args.csv != "-":
+        _print_summary(summary)
+    return 0
+
+
+def _csv_writer(
+    path: str | None, source: Recording | PhasorTable, how: Measuring
+) -> AbstractContextManager[Callable[[PhasorChunk], None] | None]:
+    if path is None:
+        return nullcontext()
+    metadata: dict[str, object]
+    if isinstance(source, Recording):
+        reference: str = how.reference
+        metadata = {"cycles": window_cycles(source, how.cycles), "taper": how.taper}
+    elif source.has_angles:
+        reference, metadata = source.reference or "", dict(source.metadata)
+    else:
+        raise InputError(f"{source.name} has no angles, so there are no phasors to write")
+    return write_phasor_csv(
+        path,
+        [source.channels[index] for index in source.signals],
+        nominal=source.nominal,
+        reference=reference,
+        start=source.start,
+        station=source.station,
+        metadata=metadata | ({"calibrated": "yes"} if how.calibration else {}),
+    )
+
+
+def _print_summary(summary: Json) -> None:
+    channels = summary["channels"]
+    say(headline(summary, summary["quality"]))
+    say()
+    print_table(
+        ["channel", "fundamental", "unit", "angle", "THD"],
+        [
+            [
+                channel["name"],
+                digits(channel["fundamental_rms"]),
+                channel["unit"],
+                "" if channel["angle"] is None else f"{channel['angle']:.1f}",
+                "" if channel["thd"] is None else f"{channel['thd']:.2f} %",
+            ]
+            for channel in channels
+        ],
+        left=["channel", "unit"],
+    )
+    if rows := list(_harmonic_rows(channels)):
+        say(f"\nHarmonics above {100 * _SMALLEST_SHOWN:g} %, in percent of the fundamental")
+        print_table(["order", *(channel["name"] for channel in channels)], rows)
+
+
+def _harmonic_rows(channels: Sequence[Json]) -> Iterator[list[str]]:
+    spectra = np.array([channel["harmonics"] for channel in channels], float)
+    shares = spectra / np.where(spectra[:, 1:2] > 0, spectra[:, 1:2], np.nan)
+    for order, row in enumerate(shares.T[2:], 2):
+        if (row > _SMALLEST_SHOWN).any():
+            yield [str(order), *("" if np.isnan(share) else f"{100 * share:.2f}" for share in row)]
