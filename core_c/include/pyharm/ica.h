@@ -4,9 +4,9 @@
  * an impedance from each. They hold where the sources are independent and at least one is not
  * Gaussian. The customer's source is the one that sees a positive resistance and drives the
  * current; the angle of the impedance plays no part. The customer's impedance is withheld unless
- * it is passive and its coefficient of variation (CV) is small: at most max_cv over the bootstrap
- * replicates for rica, and 0.15 as judged from the four quarters of the series for fastica.
- * See method.h for the use of the functions.
+ * both are passive and its coefficient of variation (CV) is small: at most max_cv over the
+ * bootstrap replicates for rica, and 0.15 as judged from the four quarters of the series for
+ * fastica. See method.h for the use of the functions.
  */
 #ifndef PYHARM_ICA_H
 #define PYHARM_ICA_H

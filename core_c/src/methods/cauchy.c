@@ -7,7 +7,8 @@
 #include "methods/robust.h"
 
 /* The mixture is grown on at most this many points, and then finished on all. */
-#define GROWTH_POINTS 8192U
+#define GROWTH_POINTS    8192U
+#define FINISHING_PASSES 12U
 
 /* Weight, impedance, centre and scatter. */
 #define PARAMETERS_PER_COMPONENT 8.0F
@@ -50,20 +51,18 @@ static void split(const pyharm_cauchy_mixture *from, pyharm_cauchy_mixture *to) 
     }
 }
 
-static pyharm_mixture_fit *grow(const pyharm_cloud *cloud, const pyharm_cauchy_options *options,
-                                cauchy_state *state) {
+static pyharm_mixture_fit *grow(const pyharm_cloud *cloud, const pyharm_robust_line *line,
+                                const pyharm_cauchy_options *options, cauchy_state *state) {
     pyharm_mixture_task task = {cloud, state->moments, cloud->count / GROWTH_POINTS + 1,
                                 options->max_iterations, 1e-16F};
-    pyharm_robust_line line;
-    pyharm_robust_fit(cloud, &line);
     pyharm_mixture_fit *best = &state->fits[0];
     pyharm_mixture_fit *trial = &state->fits[1];
     pyharm_cauchy_component *first = best->mixture.components;
     best->mixture.count = 1;
     first->weight = 1.0F;
-    first->z_utility = line.slope;
+    first->z_utility = line->slope;
     first->centre = cx(0.0F, 0.0F);
-    first->scatter[0] = first->scatter[2] = line.median_power + task.least_scatter;
+    first->scatter[0] = first->scatter[2] = line->median_power + task.least_scatter;
     first->scatter[1] = 0.0F;
     pyharm_mixture_improve(&task, best);
 
@@ -87,8 +86,11 @@ static pyharm_mixture_fit *grow(const pyharm_cloud *cloud, const pyharm_cauchy_o
         trial = beaten;
     }
     if (task.stride > 1) {
+        const bool converged = best->converged;
         task.stride = 1;
+        task.max_iterations = FINISHING_PASSES;
         pyharm_mixture_improve(&task, best);
+        best->converged = best->converged || converged;
     }
     return best;
 }
@@ -107,12 +109,12 @@ pyharm_status pyharm_cauchy(const pyharm_series *series, const pyharm_cauchy_opt
     if (mixture != NULL) {
         mixture->count = 0;
     }
-    if (!pyharm_cloud_load(&cloud, series, SPAN_DIFFERENCES, (pyharm_point *)(state + 1),
-                           finding)) {
+    pyharm_robust_line line;
+    if (!pyharm_robust_fit(&cloud, series, (pyharm_point *)(state + 1), &line, finding)) {
         return PYHARM_OK;
     }
 
-    const pyharm_mixture_fit *fit = grow(&cloud, options, state);
+    const pyharm_mixture_fit *fit = grow(&cloud, &line, options, state);
     pyharm_complex slope = cx(0.0F, 0.0F);
     float weight = 0.0F;
     for (uint32_t k = 0; k < fit->mixture.count; ++k) {

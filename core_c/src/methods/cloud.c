@@ -14,7 +14,7 @@ pyharm_complex pyharm_cloud_impedance(const pyharm_cloud *cloud, pyharm_complex 
 }
 
 bool pyharm_cloud_is_line(const pyharm_cloud *cloud) {
-    return cloud->unit[1] / cloud->unit[0] <= 1e-6F * cx_abs(cloud->z) + SMALLEST;
+    return cloud->unit[1] / cloud->unit[0] <= 1e-4F * cx_abs(cloud->z) + SMALLEST;
 }
 
 void pyharm_cloud_moments(const pyharm_cloud *cloud, pyharm_moments *moments) {
@@ -25,8 +25,7 @@ void pyharm_cloud_moments(const pyharm_cloud *cloud, pyharm_moments *moments) {
     pyharm_moments_average(moments, cloud->centred);
 }
 
-/* Divides part k of every point by `size`. */
-static void rescale(pyharm_cloud *cloud, int k, float size) {
+void pyharm_cloud_rescale(pyharm_cloud *cloud, int k, float size) {
     const float gain = size > SMALLEST ? 1.0F / size : 0.0F;
     for (uint32_t n = 0; n < cloud->count; ++n) {
         cloud->points[n].part[k] = cx_scale(cloud->points[n].part[k], gain);
@@ -55,7 +54,7 @@ bool pyharm_cloud_whiten(pyharm_cloud *cloud) {
     /* A second pass, because the residual's power would cancel out of the first one's sums. */
     pyharm_cloud_moments(cloud, &moments);
     for (int k = 0; k < 2; ++k) {
-        rescale(cloud, k, float_sqrt(float_max(moments_power(&moments, k), 0.0F)));
+        pyharm_cloud_rescale(cloud, k, float_sqrt(float_max(moments_power(&moments, k), 0.0F)));
     }
     return true;
 }
@@ -107,7 +106,7 @@ static void gather_levels(pyharm_cloud *cloud, const pyharm_series *series) {
     }
 }
 
-static float largest(const pyharm_cloud *cloud, int k) {
+float pyharm_cloud_largest(const pyharm_cloud *cloud, int k) {
     float size = 0.0F;
     for (uint32_t n = 0; n < cloud->count; ++n) {
         const pyharm_complex x = cloud->points[n].part[k];
@@ -116,8 +115,8 @@ static float largest(const pyharm_cloud *cloud, int k) {
     return size;
 }
 
-bool pyharm_cloud_load(pyharm_cloud *cloud, const pyharm_series *series, uint32_t span,
-                       pyharm_point *points, pyharm_finding *finding) {
+bool pyharm_cloud_gather(pyharm_cloud *cloud, const pyharm_series *series, uint32_t span,
+                         pyharm_point *points, pyharm_finding *finding) {
     cloud->points = points;
     cloud->count = 0;
     cloud->centred = span != SPAN_DIFFERENCES;
@@ -131,10 +130,18 @@ bool pyharm_cloud_load(pyharm_cloud *cloud, const pyharm_series *series, uint32_
     if (cloud->count < PYHARM_METHOD_MIN_SAMPLES) {
         return false;
     }
-    for (int k = 0; k < 2; ++k) {
-        cloud->unit[k] = 1.0F;
-        rescale(cloud, k, largest(cloud, k));
-    }
+    cloud->unit[0] = cloud->unit[1] = 1.0F;
     finding->outcome = PYHARM_OUTCOME_DEGENERATE;
+    return true;
+}
+
+bool pyharm_cloud_load(pyharm_cloud *cloud, const pyharm_series *series, uint32_t span,
+                       pyharm_point *points, pyharm_finding *finding) {
+    if (!pyharm_cloud_gather(cloud, series, span, points, finding)) {
+        return false;
+    }
+    for (int k = 0; k < 2; ++k) {
+        pyharm_cloud_rescale(cloud, k, pyharm_cloud_largest(cloud, k));
+    }
     return pyharm_cloud_whiten(cloud);
 }

@@ -33,6 +33,17 @@ static inline size_t cloud_size(uint32_t count) {
 bool pyharm_cloud_load(pyharm_cloud *cloud, const pyharm_series *series, uint32_t span,
                        pyharm_point *points, pyharm_finding *finding);
 
+/* The first step of loading: plain amperes and volts. The outcome is too few samples if it returns
+ * false, and otherwise degenerate until the method finds better. */
+bool pyharm_cloud_gather(pyharm_cloud *cloud, const pyharm_series *series, uint32_t span,
+                         pyharm_point *points, pyharm_finding *finding);
+
+/* About the largest magnitude of part k. */
+float pyharm_cloud_largest(const pyharm_cloud *cloud, int k);
+
+/* Divides part k of every point by `size`. */
+void pyharm_cloud_rescale(pyharm_cloud *cloud, int k, float size);
+
 /* Brings the points back to the form above, as is needed after cutting the cloud down to a part.
  * Returns false if the current does not vary. */
 bool pyharm_cloud_whiten(pyharm_cloud *cloud);
@@ -42,7 +53,7 @@ void pyharm_cloud_moments(const pyharm_cloud *cloud, pyharm_moments *moments);
 /* The impedance of the line part[1] + slope * part[0] = 0. */
 pyharm_complex pyharm_cloud_impedance(const pyharm_cloud *cloud, pyharm_complex slope);
 
-/* Whether the points lie on the least-squares line to within rounding: there is one source only. */
+/* Whether the points lie on the least-squares line to 0.01 %: there is one source only. */
 bool pyharm_cloud_is_line(const pyharm_cloud *cloud);
 
 /* part[1] + slope * part[0] */

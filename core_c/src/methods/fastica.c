@@ -67,11 +67,12 @@ static bool separate_complex(const pyharm_cloud *cloud, uint32_t passes, pyharm_
         for (int k = 0; k < 2; ++k) {
             pyharm_point update;
             complex_update(cloud, &rows[k], &update);
-            const float along = pyharm_point_dot(&update, &rows[k]);
-            const pyharm_complex across = inner(&update, &rows[1 - k]);
-            const pyharm_complex wish = k == 0 ? across : cx_neg(cx_conj(across));
-            turn = along < 0.0F ? cx_sub(turn, wish) : cx_add(turn, wish);
-            total += float_abs(along);
+            const pyharm_complex along = inner(&update, &rows[k]);
+            const float length = cx_abs(along);
+            const pyharm_complex wish =
+                cx_scale(cx_mul_conj(inner(&update, &rows[1 - k]), along), 1.0F / length);
+            turn = cx_add(turn, k == 0 ? wish : cx_neg(cx_conj(wish)));
+            total += length;
         }
         turn = cx_scale(turn, 1.0F / total);
         pyharm_point_add_complex(&rows[0], cx_scale(turn, damping(pass)), &rows[1]);

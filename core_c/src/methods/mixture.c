@@ -4,8 +4,12 @@
 #include "common/elementary.h"
 
 #define MIN_POINTS 16.0F /* per component: twice its number of parameters */
-#define TOLERANCE  1e-7F /* on the squared change of a pass, relative to the scatter */
 #define TINY       1e-30F
+
+/* On the squared change of a pass, relative to the scatter. Overlapping components go on trading
+ * points long after their mean impedance has settled. */
+#define TOLERANCE_FOR_ONE     1e-8F
+#define TOLERANCE_FOR_SEVERAL 1e-6F
 
 enum { RE_RE, RE_IM, IM_IM };
 
@@ -63,8 +67,7 @@ static float expect(const pyharm_mixture_task *task, const pyharm_cauchy_mixture
     return points;
 }
 
-/* Generalised least squares, the paper's (27), for the change of slope. The residual's real and
- * imaginary parts are rows[0] . x and rows[1] . x, which are linear in that change. */
+/* The paper's (27), for the change of slope: least squares under the metric [a b; b c]. */
 static pyharm_complex slope_change(const pyharm_moments *moments, const float scatter[3]) {
     const pyharm_point *product = moments->product;
     const float trace = scatter[RE_RE] + scatter[IM_IM];
@@ -99,6 +102,7 @@ static float maximise(pyharm_cauchy_component *component, pyharm_moments *moment
     component->z_utility = cx_add(component->z_utility, change);
     component->centre = cx_add(component->centre, shift);
 
+    /* The real and imaginary parts of the new residual are rows[0] . x and rows[1] . x. */
     const pyharm_point rows[2] = {{{change.re, -change.im, 1.0F, 0.0F}},
                                   {{change.im, change.re, 0.0F, 1.0F}}};
     float *scatter = component->scatter;
@@ -138,7 +142,7 @@ void pyharm_mixture_improve(const pyharm_mixture_task *task, pyharm_mixture_fit 
                                         maximise(component, &task->moments[k], task->least_scatter);
             weakest = shares[k] < shares[weakest] ? k : weakest;
         }
-        fit->converged = change < TOLERANCE;
+        fit->converged = change < (mixture->count == 1 ? TOLERANCE_FOR_ONE : TOLERANCE_FOR_SEVERAL);
         if (mixture->count > 1 && shares[weakest] < MIN_POINTS) {
             mixture->components[weakest] = mixture->components[--mixture->count];
             fit->converged = false;

@@ -30,6 +30,10 @@ size_t pyharm_regression_size(uint32_t count, const pyharm_regression_options *o
     return robust_size(count) + count / options->segment * (sizeof(pyharm_complex) + sizeof(float));
 }
 
+static uint32_t span_of(uint32_t form) {
+    return form <= PYHARM_FORM_DIFFERENCES ? SPAN_DIFFERENCES : SPAN_LEVELS;
+}
+
 /* V conj(I) = Vu conj(I) - Z |I|^2 gives R and X each by a real regression on Re I, Im I and
  * |I|^2. Those three are all but collinear, so this takes regressors of the same span that are
  * not: the current along and across its mean, and Re((I - mean) conj(I)). */
@@ -59,17 +63,20 @@ static pyharm_complex binary_slope(const pyharm_cloud *cloud) {
 }
 
 static void fit_whole(const pyharm_series *series, uint32_t form, pyharm_point *points,
-                      pyharm_cloud *cloud, pyharm_finding *finding) {
-    const uint32_t span = form <= PYHARM_FORM_DIFFERENCES ? SPAN_DIFFERENCES : SPAN_LEVELS;
-    if (!pyharm_cloud_load(cloud, series, span, points, finding)) {
-        return;
-    }
+                      pyharm_finding *finding) {
+    pyharm_cloud cloud;
     pyharm_robust_line line;
-    line.slope = form == PYHARM_FORM_BINARY ? binary_slope(cloud) : cx(0.0F, 0.0F);
     if (form == PYHARM_FORM_ROBUST) {
-        pyharm_robust_fit(cloud, &line);
+        if (!pyharm_robust_fit(&cloud, series, points, &line, finding)) {
+            return;
+        }
+    } else {
+        if (!pyharm_cloud_load(&cloud, series, span_of(form), points, finding)) {
+            return;
+        }
+        line.slope = form == PYHARM_FORM_BINARY ? binary_slope(&cloud) : cx(0.0F, 0.0F);
     }
-    pyharm_call_end(finding, pyharm_cloud_impedance(cloud, line.slope), PYHARM_OUTCOME_FOUND);
+    pyharm_call_end(finding, pyharm_cloud_impedance(&cloud, line.slope), PYHARM_OUTCOME_FOUND);
 }
 
 static float r_squared(const pyharm_cloud *cloud) {
@@ -87,8 +94,9 @@ static void fit_segments(const pyharm_series *series, const pyharm_regression_op
         pyharm_cloud cloud;
         pyharm_finding finding;
         pyharm_call_clear(&finding);
-        fit_whole(&segment, options->form, points, &cloud, &finding);
-        if (finding.outcome == PYHARM_OUTCOME_FOUND) {
+        fit_whole(&segment, options->form, points, &finding);
+        if (finding.outcome == PYHARM_OUTCOME_FOUND &&
+            pyharm_cloud_load(&cloud, &segment, span_of(options->form), points, &finding)) {
             fits->z[fits->count] = finding.fit.z_utility;
             fits->merit[fits->count++] =
                 options->selection == PYHARM_SELECT_VARIANCE ? cloud.unit[0] : r_squared(&cloud);
@@ -148,8 +156,7 @@ pyharm_status pyharm_regression(const pyharm_series *series,
         return status;
     }
     if (options->selection == PYHARM_SELECT_ALL) {
-        pyharm_cloud cloud;
-        fit_whole(series, options->form, workspace, &cloud, finding);
+        fit_whole(series, options->form, workspace, finding);
         return PYHARM_OK;
     }
     float *merit = (float *)workspace + robust_size(series->count) / sizeof(float);

@@ -1,4 +1,4 @@
-/* A line through a cloud of differences that outliers in voltage or in current do not move. */
+/* A line through the differences that outliers in voltage or in current do not move. */
 #ifndef PYHARM_METHODS_ROBUST_H
 #define PYHARM_METHODS_ROBUST_H
 
@@ -14,6 +14,9 @@ static inline size_t robust_size(uint32_t count) {
     return cloud_size(count) + (size_t)count * sizeof(float);
 }
 
-void pyharm_robust_fit(const pyharm_cloud *cloud, pyharm_robust_line *line);
+/* In place of pyharm_cloud_load(), whose whitening one wild value would spoil: the cloud is left
+ * with plain differences of current and of voltage, in units of their medians. */
+bool pyharm_robust_fit(pyharm_cloud *cloud, const pyharm_series *series, pyharm_point *points,
+                       pyharm_robust_line *line, pyharm_finding *finding);
 
 #endif

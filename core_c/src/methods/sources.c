@@ -59,7 +59,8 @@ void pyharm_sources_assign(const pyharm_cloud *cloud, const pyharm_point *column
 void pyharm_sources_offer_customer(pyharm_finding *finding, pyharm_complex z_customer, float cv,
                                    float max_cv) {
     if (finding->outcome == PYHARM_OUTCOME_FOUND && pyharm_complex_is_finite(z_customer) &&
-        z_customer.re > 0.0F && float_is_within(cv, 0.0F, max_cv)) {
+        z_customer.re > 0.0F && finding->fit.z_utility.re > 0.0F &&
+        float_is_within(cv, 0.0F, max_cv)) {
         finding->fit.z_customer = z_customer;
     }
 }

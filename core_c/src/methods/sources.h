@@ -19,7 +19,7 @@ static inline bool span_is_valid(uint32_t span) {
 void pyharm_sources_assign(const pyharm_cloud *cloud, const pyharm_point *columns, int count,
                            pyharm_sources *sources);
 
-/* Gives the finding this customer's impedance if it is passive and `cv` is within the limit. */
+/* Gives the finding this customer's impedance if both are passive and `cv` is within the limit. */
 void pyharm_sources_offer_customer(pyharm_finding *finding, pyharm_complex z_customer, float cv,
                                    float max_cv);
 
