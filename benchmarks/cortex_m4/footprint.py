@@ -9,6 +9,8 @@ from pathlib import Path
 from benchmarks.cortex_m4 import toolchain
 
 LIBRARY = "C library"
+# What `pyharm hil check` calls to run one stage by itself. Measuring needs none of it.
+TEST_HOOKS = "test hooks"
 
 _PLACED_SECTION = re.compile(
     r"^ \.(?:text|rodata|data|ARM\.exidx)\S*\s+0x\w+\s+0x(\w+) (.+)$", re.MULTILINE
@@ -25,8 +27,9 @@ class Sizes:
 
 
 def stage_of(source: Path) -> str:
-    """Return the folder under ``core_c/src`` that a source lies in."""
-    return source.relative_to(toolchain.CORE / "src").parts[0]
+    """Return the folder under ``core_c/src`` that a source lies in, or `TEST_HOOKS`."""
+    name = source.relative_to(toolchain.CORE / "src")
+    return TEST_HOOKS if "kernels" in (name.parts[0], name.stem) else name.parts[0]
 
 
 def symbols(binary: Path, *options: str) -> set[str]:

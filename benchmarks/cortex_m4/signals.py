@@ -12,7 +12,7 @@ def harmonics(channels: int) -> NDArray[np.complex128]:
     """RMS phasors in ADC counts, by channel and order, with every order at 2 % of the first."""
     angles = np.random.default_rng(1).uniform(0, 2 * np.pi, (channels, 51))
     angles[0, 1] = 0
-    return np.array([0, 10_000] + 49 * [200]) * np.exp(1j * angles)
+    return np.asarray(np.array([0, 10_000] + 49 * [200]) * np.exp(1j * angles))
 
 
 def waveform(channels: int, rate: int, frames: int) -> NDArray[np.float64]:

@@ -20,7 +20,7 @@ CPU_FLAGS = ("-mcpu=cortex-m4", "-mthumb", "-mfpu=fpv4-sp-d16", "-mfloat-abi=har
 FLAGS = (
     *CPU_FLAGS,
     "-std=c99",
-    "-O2",
+    "-Os",
     "-g",
     "-ffp-contract=off",
     "-fno-math-errno",
@@ -75,5 +75,15 @@ def core_objects() -> dict[Path, Path]:
 
 def link(objects: Iterable[Path], image: Path, flags: Sequence[str] = ()) -> Path:
     """Link objects into an image, dropping the sections that nothing refers to."""
-    call(GCC, *CPU_FLAGS, "-Wl,--gc-sections", *flags, *objects, "-lm", "-o", image)
+    call(
+        GCC,
+        *CPU_FLAGS,
+        "--specs=nano.specs",
+        "-Wl,--gc-sections",
+        *flags,
+        *objects,
+        "-lm",
+        "-o",
+        image,
+    )
     return image
