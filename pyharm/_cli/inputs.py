@@ -54,6 +54,7 @@ def _add_format_arguments(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=CHOICES["date_order"], help="order of day, month and year")
     add("--time-unit", choices=CHOICES["time_unit"], help="unit of the time column")
     add("--angle-unit", choices=CHOICES["angle_unit"], help="unit of the angles in a table")
+    add("--magnitude-unit", choices=CHOICES["magnitude_unit"], help="unit of a table's harmonics")
 
 
 def input_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from pyharm._errors import InputError
-from pyharm._io import timestamps
+from pyharm._io import limits, timestamps
 from pyharm._io.capture import Capture, Span, evenly, rates_differ
-from pyharm._io.consecutive import align, is_seamless, on_one_scale
+from pyharm._io.consecutive import align, is_seamless, on_one_scale, side_by_side
 from pyharm._io.frames import ENDLESS, Frames
 from pyharm._io.options import Remarks
 from pyharm._io.recording import Recording, Run
@@ -30,7 +30,7 @@ class _Piece:
 
 def assemble(captures: Sequence[Capture], context: Context) -> Recording:
     timed = [_with_spans(capture, context) for capture in captures]
-    timed = on_one_scale(align(timed, context.remarks))
+    timed = on_one_scale(align(side_by_side(timed, context), context.remarks))
     parts = _parts([_Piece(span, capture) for capture in timed for span in capture.spans])
     first = timed[0]
     if first.parts:  # the reader has already chosen one of its own
@@ -46,6 +46,7 @@ def assemble(captures: Sequence[Capture], context: Context) -> Recording:
         format=first.format,
         channels=tuple(first.channels),
         start=start,
+        _stated_nominal=first.nominal,
         station=first.station,
         parts=descriptions,
         rate=rate,
@@ -66,8 +67,10 @@ def _with_spans(capture: Capture, context: Context) -> Capture:
         capture = _from_times(capture, context)
     if rate and capture.spans:
         return _at_rate(capture, rate, context.remarks)
-    if rate:
-        return replace(capture, spans=evenly(capture.frames, rate))
+    if not capture.spans and (rate := rate or capture.rate) and 1e-6 < rate <= limits.RATE:
+        if capture.times:
+            context.remarks.warn(f"the times in {capture.name} are of no use, so gaps go unseen")
+        return replace(capture, spans=evenly(capture.frames, rate), times=None)
     if not capture.spans:
         cause = "has times that do not advance steadily" if capture.times else "states no rate"
         raise InputError(f"{capture.name} {cause}; give the samples a second with --rate")

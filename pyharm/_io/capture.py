@@ -48,7 +48,7 @@ class Span:
 
 @dataclass(kw_only=True)
 class Capture:
-    """Timing comes from `spans` if the file states rates, else from `times`, else the user."""
+    """Timing comes from `spans` if there are any, else from `times`, else from `rate`."""
 
     name: str
     format: str
@@ -56,6 +56,7 @@ class Capture:
     frames: Frames
     spans: Sequence[Span] = ()
     times: Times | None = None
+    rate: float | None = None
     epoch: datetime | None = None  # the moment of time 0
     nominal: float | None = None
     station: str = ""

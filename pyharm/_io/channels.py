@@ -73,6 +73,7 @@ class Measurement:
     warnings: list[str] = field(default_factory=list)
     parts: tuple[str, ...] = ()
     unpaired_reason: str = ""
+    _stated_nominal: float | None = field(default=None, repr=False)
 
     def require_pairs(self) -> tuple[Pair, ...]:
         """The pairs, or an error that says why there is none."""

@@ -5,17 +5,58 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
 from pyharm._errors import InputError
 from pyharm._io.capture import Capture
 from pyharm._io.channels import Channel, listing
-from pyharm._io.frames import Frames, Samples, for_core, in_units
+from pyharm._io.frames import ColumnFrames, Frames, Samples, for_core, in_units
+from pyharm._io.labels import describe, parse_label
 from pyharm._io.options import Remarks
+from pyharm._io.phasor_table import PhasorTable, Windows, gap_window
 from pyharm._io.recording import Run
+from pyharm._io.storage import Context
 
 _SEAM_SAMPLES = 2048
+
+
+def side_by_side(captures: list[Capture], context: Context) -> list[Capture]:
+    """Merge files of one channel each over the same time, as many oscilloscopes save them."""
+    first = captures[0]
+    if len(captures) == 1 or not all(_simultaneous(first, other) for other in captures):
+        return captures
+    stems = [Path(capture.name).stem for capture in captures]
+    names = [capture.channels[0].name for capture in captures]
+    if not (
+        len(set(names)) > 1
+        or len({parse_label(stem).quantity for stem in stems}) > 1
+        or (first.epoch or first.spans[0].times[0] < 0)  # times around one trigger
+        or context.options.current is not None
+    ):
+        return captures
+    context.remarks.note("the files are taken as channels of one recording, numbered as given")
+    channels = [
+        describe(replace(capture.channels[0], name=name, number=number))
+        for number, (capture, name) in enumerate(
+            zip(captures, names if len(set(names)) == len(names) else stems, strict=True), 1
+        )
+    ]
+    frames = ColumnFrames([capture.frames for capture in captures])
+    return [
+        replace(
+            first, name=" and ".join(c.name for c in captures), channels=channels, frames=frames
+        )
+    ]
+
+
+def _simultaneous(one: Capture, other: Capture) -> bool:
+    if len(other.channels) > 1 or len(other.spans) > 1 or one.epoch != other.epoch:
+        return False
+    span, others = one.spans[0], other.spans[0]
+    same_rows = np.array_equal(span.rows, others.rows)
+    return same_rows and np.allclose(span.times, others.times, rtol=0, atol=span.period / 10)
 
 
 def align(captures: list[Capture], remarks: Remarks) -> list[Capture]:
@@ -45,6 +86,42 @@ def align(captures: list[Capture], remarks: Remarks) -> list[Capture]:
     # The seams still need each file's own start time; the recording's clock is the first's.
     aligned[0].epoch = first.epoch
     return aligned
+
+
+def join_tables(tables: list[PhasorTable]) -> PhasorTable:
+    """Tables of phasors in order of time. No difference spans the seam between two."""
+    first = tables[0]
+    if len(tables) == 1:
+        return first
+    for table in tables[1:]:
+        check_same_channels(first.name, first.channels, table.name, table.channels)
+        if (table.reference, table.has_angles) != (first.reference, first.has_angles):
+            raise InputError(f"the angles of {first.name} and {table.name} are not of one kind")
+    pieces = [table._pieces[0][0] for table in tables]
+    ends = [(p.read(0, 1).time[0], p.read(p.count - 1, p.count).time[0]) for p in pieces]
+    shifts = clock_shifts([table.start for table in tables])
+    starts = [shift + begin for shift, (begin, _) in zip(shifts, ends, strict=True)]
+    dated = len(set(starts)) == len(starts)
+    order = np.argsort(starts).tolist() if dated else name_order([t.name for t in tables])
+    zero = shifts[order[0]]
+    joined: list[tuple[Windows, float]] = []
+    last = -np.inf
+    for index in order:
+        (begin, end), shift = ends[index], shifts[index] - zero
+        step = (end - begin) / max(1, pieces[index].count - 1) or 1.0
+        if begin + shift <= last and dated and first.start:
+            raise InputError(f"{tables[index].name} overlaps another table; give each time once")
+        shift = max(shift, last + step - begin) if begin + shift <= last else shift
+        if joined:
+            joined.append((gap_window(len(first.channels)), (last + begin + shift) / 2))
+        joined.append((pieces[index], shift))
+        last = end + shift
+    return replace(
+        tables[order[0]],
+        name=f"{tables[order[0]].name} and {len(tables) - 1} more",
+        orders=tuple(sorted({order for table in tables for order in table.orders})),
+        _pieces=joined,
+    )
 
 
 def check_same_channels(

@@ -2,18 +2,18 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TypeAlias
 
+from pyharm._errors import InputError
 from pyharm._io.assembly import assemble
 from pyharm._io.capture import Capture
-from pyharm._io.comtrade import reader as comtrade
+from pyharm._io.consecutive import join_tables
+from pyharm._io.formats import read_files
 from pyharm._io.options import Keys, Options, Scale
 from pyharm._io.phasor_table import PhasorTable
 from pyharm._io.recording import Recording
-from pyharm._io.settling import settle_recording
-from pyharm._io.storage import Context, DiskFile, Store
-from pyharm._io.text.decoding import SAMPLE_BYTES
+from pyharm._io.settling import settle_recording, settle_table
+from pyharm._io.storage import Context
 
 StrPath: TypeAlias = str | os.PathLike[str]
 
@@ -34,6 +34,7 @@ def open_recording(
     date_order: str | None = None,
     time_unit: str | None = None,
     angle_unit: str | None = None,
+    magnitude_unit: str | None = None,
 ) -> Recording | PhasorTable:
     """Open a file, consecutive files as one, or "-" for standard input.
 
@@ -51,6 +52,7 @@ def open_recording(
     encoding: the code page of text that is not Unicode.
     decimal: "point" or "comma". date_order: "dmy", "mdy" or "ymd".
     time_unit: "s", "ms", "us" or "ns". angle_unit: "deg" or "rad".
+    magnitude_unit: "absolute", or "percent" of the fundamental, for harmonics without a unit.
     """
     options = Options(
         rate=rate,
@@ -66,16 +68,21 @@ def open_recording(
         date_order=date_order,
         time_unit=time_unit,
         angle_unit=angle_unit,
+        magnitude_unit=magnitude_unit,
     )
     context = Context(options)
     names = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    captures = [_read(DiskFile(Path(name)), context) for name in names]
+    found = read_files([os.fspath(name) for name in names], context)
+    captures = [one for one in found if isinstance(one, Capture)]
+    tables = [one for one in found if isinstance(one, PhasorTable)]
+    if captures and tables:
+        raise InputError(
+            f"{captures[0].name} holds waveforms and {tables[0].name} phasors; give one"
+        )
+    if tables:
+        table = join_tables(tables)
+        settle_table(table, context)
+        return table
     recording = assemble(captures, context)
-    settle_recording(recording, captures[0].nominal, context)
+    settle_recording(recording, context)
     return recording
-
-
-def _read(store: Store, context: Context) -> Capture:
-    if comtrade.is_combined(store.read(0, SAMPLE_BYTES)):
-        return comtrade.read_combined(store, context)
-    return comtrade.read_pair(store, context)

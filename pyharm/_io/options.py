@@ -22,6 +22,7 @@ CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "time_unit": ("s", "ms", "us", "ns"),
     "angle_unit": ("deg", "rad"),
+    "magnitude_unit": ("absolute", "percent"),
 }
 
 
@@ -42,6 +43,7 @@ class Options:
     date_order: str | None = None
     time_unit: str | None = None
     angle_unit: str | None = None
+    magnitude_unit: str | None = None
 
     def __post_init__(self) -> None:
         if self.rate is not None and not (

@@ -49,14 +49,14 @@ class Windows:
                 ("values", "c8", (width, len(orders))),
             ]
         )
-        self.count, self._has_phase = 0, False
+        self.count, self.has_phase = 0, False
         for chunk in chunks:
             rows = np.empty(len(chunk.time), self._record)
             with np.errstate(over="ignore", invalid="ignore"):
                 rows["time"], rows["frequency"], rows["flags"] = chunk[:3]
                 rows["values"] = chunk.values[:, :, self._orders]
             rows["phase"] = np.nan if chunk.phase is None else chunk.phase
-            self._has_phase |= chunk.phase is not None
+            self.has_phase |= bool(np.isfinite(rows["phase"]).any())
             scratch.append(rows.tobytes())
             self.count += len(rows)
 
@@ -71,16 +71,24 @@ class Windows:
         time, frequency, flags, phase = (
             rows[name].copy() for name in ("time", "frequency", "flags", "phase")
         )
-        return PhasorChunk(time, frequency, flags, values, phase if self._has_phase else None)
+        return PhasorChunk(time, frequency, flags, values, phase)
 
 
 def absent(windows: int, channels: int) -> Complex64s:
     return np.full((windows, channels, HIGHEST_ORDER + 1), complex(np.nan, np.nan), np.complex64)
 
 
+def gap_window(channels: int) -> Windows:
+    """One window at time 0 that has no values."""
+    unknown = np.full(1, np.nan, np.float32)
+    chunk = PhasorChunk(np.zeros(1), unknown, np.zeros(1, np.uint32), absent(1, channels))
+    return Windows(Scratch(), [chunk], channels, [1])
+
+
 def concatenate(chunks: Iterable[PhasorChunk]) -> PhasorChunk:
     times, frequencies, flags, values, phases = zip(*chunks, strict=True)
-    phase = None if any(part is None for part in phases) else np.concatenate(phases)
+    known = [part for part in phases if part is not None]
+    phase = np.concatenate(known) if len(known) == len(phases) else None
     time, frequency = np.concatenate(times), np.concatenate(frequencies)
     return PhasorChunk(time, frequency, np.concatenate(flags), np.concatenate(values), phase)
 
@@ -117,11 +125,13 @@ class PhasorTable(Measurement):
         if size < 1:
             raise InputError("size must be at least 1")
         size = min(size, max(1, _CHUNK_BYTES // absent(1, len(self.channels)).nbytes))
+        has_phase = any(piece.has_phase for piece, _ in self._pieces)
         for piece, shift in self._pieces:
             for start in range(0, piece.count, size):
                 chunk = piece.read(start, start + size)
                 values = np.ascontiguousarray(self._scaled(chunk.values)[:, chosen])
-                yield chunk._replace(time=chunk.time + shift, values=values)
+                phase = chunk.phase if has_phase else None
+                yield chunk._replace(time=chunk.time + shift, values=values, phase=phase)
 
     def _scaled(self, values: Complex64s) -> Complex64s:
         with np.errstate(over="ignore", invalid="ignore"):

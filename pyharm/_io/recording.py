@@ -3,10 +3,12 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pyharm._arrays import Floats
 from pyharm._errors import InputError
@@ -45,6 +47,20 @@ class Recording(Measurement):
 
     rate: float
     _runs: Sequence[Run] = field(repr=False)
+
+    @staticmethod
+    def from_arrays(
+        voltage: ArrayLike,
+        current: ArrayLike,
+        rate: float,
+        *,
+        nominal: int | None = None,
+        start: datetime | None = None,
+    ) -> "Recording":
+        """Volts and amperes, each (n,) or (n, phases), with NaN where missing. Nothing is copied."""
+        from pyharm._io.in_memory import from_arrays  # which builds on this module
+
+        return from_arrays(voltage, current, rate, nominal, start)
 
     @property
     def samples(self) -> int | None:

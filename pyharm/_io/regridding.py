@@ -4,6 +4,7 @@ The core takes a constant rate. Relays that track the mains frequency drift smoo
 circuit simulators take steps of any length.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -21,16 +22,32 @@ _INDEX_STEP = 1024
 _TRIAL_ROWS = 16_384
 
 
+def _kernel(distance: Floats) -> Floats:
+    taper = np.i0(_KAISER_BETA * np.sqrt(np.clip(1 - (distance / SINC_REACH) ** 2, 0, 1)))
+    return np.sinc(distance) * taper / np.i0(_KAISER_BETA)
+
+
 @cache
 def _sinc_table() -> Float32s:
     """Weights by tap and fraction of a sample."""
-    distance = np.arange(1 - SINC_REACH, SINC_REACH + 1)[:, None] - np.linspace(
-        0, 1, _SINC_PHASES + 1
-    )
-    taper = np.i0(_KAISER_BETA * np.sqrt(1 - (distance / SINC_REACH) ** 2))
-    weights = np.sinc(distance) * taper
-    table: Float32s = (weights / weights.sum(axis=0)).astype(np.float32)
-    return table
+    taps = np.arange(1 - SINC_REACH, SINC_REACH + 1)
+    weights = _kernel(taps[:, None] - np.linspace(0, 1, _SINC_PHASES + 1))
+    return np.asarray(weights / weights.sum(axis=0), np.float32)
+
+
+def interpolate(values: Floats, positions: Floats, thinning: float) -> Floats:
+    """The signal at fractional indices, without what a rate `thinning` times lower cannot hold.
+
+    It is NaN where the filter reaches past an end.
+    """
+    reach = math.ceil(SINC_REACH * thinning)
+    padded = np.pad(values, reach + 1, constant_values=np.nan)
+    rows = np.floor(positions).astype(np.int64)
+    result = np.zeros(len(positions))
+    with np.errstate(all="ignore"):
+        for tap in range(1 - reach, reach + 1):
+            result += padded[rows + tap + reach + 1] * _kernel((rows + tap - positions) / thinning)
+    return result / thinning
 
 
 @dataclass(frozen=True)

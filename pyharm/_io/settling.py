@@ -13,6 +13,7 @@ from pyharm._io.recording import Recording
 from pyharm._io.star import Star, StarFrames, derive_star
 from pyharm._io.storage import Context
 from pyharm._io.survey import survey
+from pyharm._io.trends import PERCENT
 
 _TRACKED = {50: (42.5, 57.5), 60: (51.0, 69.0)}  # hertz
 _STAR_NOTE = (
@@ -21,7 +22,7 @@ _STAR_NOTE = (
 )
 
 
-def settle_recording(recording: Recording, stated: float | None, context: Context) -> None:
+def settle_recording(recording: Recording, context: Context) -> None:
     channels, unitless = adjust(recording.channels, context.options)
     recording.channels = tuple(channels)
     seen = survey(recording)
@@ -30,7 +31,7 @@ def settle_recording(recording: Recording, stated: float | None, context: Contex
             f"no channel shows a mains frequency at {recording.rate:.7g} samples a second; if that "
             "rate is wrong, give --rate"
         )
-    recording.nominal = _nominal(stated, seen.frequency, context)
+    recording.nominal = _nominal(recording._stated_nominal, seen.frequency, context)
     pairing = _pair(recording, seen.share, unitless, context)
     if star := _star(recording, pairing, context):
         stored = recording.channels
@@ -41,9 +42,10 @@ def settle_recording(recording: Recording, stated: float | None, context: Contex
     _finish(recording, pairing, star, seen.share, context)
 
 
-def settle_table(table: PhasorTable, stated: float | None, context: Context) -> None:
+def settle_table(table: PhasorTable, context: Context) -> None:
     channels, unitless = adjust(table.channels, context.options)
     table.channels = tuple(channels)
+    stated = table._stated_nominal
     frequencies = next(table.chunks([0])).frequency
     known = frequencies[(frequencies > 40) & (frequencies < 72)]
     table.nominal = _nominal(stated, float(np.median(known)) if len(known) else None, context)
@@ -56,6 +58,11 @@ def settle_table(table: PhasorTable, stated: float | None, context: Context) -> 
             reason="the table has magnitudes but no angles. An impedance follows from how the "
             "voltage phasor moves with the current phasor, and magnitudes cannot tell the grid's "
             "share from the customer's. Export the harmonic angles too, or the waveforms"
+        )
+    elif any(table.channels[i].unit == PERCENT for i in pairing.voltages + pairing.currents):
+        pairing = Pairing(
+            reason="the harmonics are in percent, and the table lacks the fundamental that turns "
+            "them into volts and amperes; export it too, or give the size of 1 % with --scale"
         )
     elif pairing.line_to_line and table.reference is None:
         pairing = Pairing(
@@ -94,10 +101,11 @@ def _pair(source: Measurement, share: Floats, unitless: set[int], context: Conte
         channels[index] = replace(channels[index], quantity="current")
     source.channels = with_units(channels, unitless)
     for channel in (source.channels[index] for index in pairing.voltages + pairing.currents):
-        if not _is_scaled(channel):
+        if not _is_scaled(channel) and channel.unit != PERCENT:
+            factor = f"{UNIT_OF[channel.quantity]} per {channel.unit.removesuffix('s')}"
             context.remarks.warn(
                 f"'{channel.name}' is in {channel.unit}, so impedances are in counts, not ohms; "
-                f"give --scale {channel.number}=FACTOR{UNIT_OF[channel.quantity]}"
+                f"give its {factor} as --scale {channel.number}=FACTOR"
             )
     return pairing
 

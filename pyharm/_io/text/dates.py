@@ -12,7 +12,7 @@ _DATE = (
     r"|\d{1,4}[-/. ]+[a-z]{3,9}[-/., ]+\d{1,4}|[a-z]{3,9}\.? \d{1,2},? \d{4}"
 )
 _CLOCK = (
-    r"(?P<hours>\d{1,4}):\s?(?P<minutes>\d\d?)(?::\s?(?P<seconds>\d\d?)(?:[.,:](?P<fraction>\d+))?)?"
+    r"(?P<hours>\d{1,4}):\s?(?P<minutes>\d\d?)(?::\s?(?P<seconds>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
     r"\s*(?P<half>[ap])?(?(half)\.?m\.?)\s*(?P<zone>z|(?:utc|gmt)?\s?[+-]\d\d:?(?:\d\d)?|utc|gmt)?"
 )
 MOMENT = re.compile(rf"\s*'?(?P<date>{_DATE})?(?:(?(date)[t_, -]+){_CLOCK})?\s*", re.I | re.A)
@@ -58,6 +58,8 @@ def seconds_of_day(match: re.Match[str]) -> float:
     if not match["hours"]:
         return 0.0
     hours = int(match["hours"])
+    if match["fraction"] and not match["seconds"]:  # minutes and seconds, as in 15:21.5
+        return hours * 60 + float(f"{match['minutes']}.{match['fraction']}")
     if match["half"]:
         hours = hours % 12 + (12 if match["half"] in "pP" else 0)
     seconds = float(f"{match['seconds'] or 0}.{match['fraction'] or 0}")
@@ -79,6 +81,11 @@ def parse_moment(text: str, order: str) -> datetime | None:
         return None
     midnight = datetime(day.year, day.month, day.day, tzinfo=zone_of(match))
     return midnight + timedelta(seconds=seconds_of_day(match))
+
+
+def search_date(text: str) -> str:
+    match = re.search(_DATE, text, re.I | re.A)
+    return match[0] if match else ""
 
 
 def after(epoch: datetime | None, seconds: float) -> datetime | None:

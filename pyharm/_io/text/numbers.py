@@ -18,6 +18,9 @@ _MISSING = re.compile(
     r"|#?n/?a|null|none|#[\w/]+[!?]|#+|burnout|invalid",
     re.I,
 )
+_SPACED_CELL = re.compile(
+    r"(?:\d+[-/.]\w+[-/.]\d+ +(?=\d+:\d))?\S+(?: [AP]M\b)?"
+)  # a date and its time
 _SPACED_FIELD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -25,7 +28,7 @@ def split(line: str, separator: str) -> list[str]:
     """The cells of a line, without quotes and padding."""
     if '"' not in line:
         if separator == WHITESPACE:
-            return line.split()
+            return _SPACED_CELL.findall(line) if ":" in line else line.split()
         return [cell.strip() for cell in line.split(separator)]
     if separator == WHITESPACE:
         return [quoted.strip() or bare for quoted, bare in _SPACED_FIELD.findall(line)]

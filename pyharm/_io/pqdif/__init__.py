@@ -1,0 +1,1 @@
+"""PQDIF (IEEE 1159.3): waveform observations and harmonic trends."""

@@ -1,0 +1,1 @@
+"""Tables in text or xlsx: of waveforms, or of harmonic phasors."""

@@ -1,0 +1,165 @@
+"""What a heading such as "U1 H5 angle [deg]" says about a column of harmonics."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from pyharm._io.labels import is_unit, parse_label
+
+Part = Literal["magnitude", "angle", "real", "imaginary"]
+
+
+def _word(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W\d])(?:{pattern})(?![^\W\d])", re.I)
+
+
+_UNWANTED = _word(
+    r"min(imum)?|max(imum)?|std(ev)?|c?p9\d|t[hdi]d\w*|ih\d*|interharm\w*|crest|cf|pst|plt|unbal\w*"
+    r"|half|pf|dpf|cos\w*|watts?|power|k?w|k?var?|k factor|dc"
+)
+_FILLER = _word(r"avg|ave|average|mean|priem|mittel\w*|rms|harm(onics?)?|value|val|of|order|ph-n")
+_PARTS: tuple[tuple[Part, re.Pattern[str]], ...] = (
+    ("real", _word(r"re|real(teil)?")),
+    ("imaginary", _word(r"im|imag(inary|inärteil)?")),
+    ("angle", _word(r"ang(le)?s?|phi|arg|theta|pha|(phasen)?winkel|[áâ]ngulo|[φϕθ]|∠")),
+    ("magnitude", _word(r"mag(n|nitude)?|amp[l](itude)?|abs|mod(ule|ulus)?|betrag")),
+)
+_PHASE_WORD = _word(r"ph(ase)?")
+_CONDUCTOR = _word(r"ph(ase)? ?(?=(L ?[123]|[ABC]|[123](?=.*\d))(?![^\W\d]))")
+_AMP = _word(r"amp")
+_UNITS = (
+    ("deg", re.compile(r"°|º|" + _word(r"deg(rees?)?|grad").pattern, re.I)),
+    ("rad", _word(r"rad(ians?)?")),
+    (
+        "%",
+        re.compile(r"% ?(f(nd|und)?\b|h1\b|of fund\w*)?|" + _word(r"pct|perc(ent)?").pattern, re.I),
+    ),
+    ("pu", _word(r"p\.?u\.?")),
+)
+_BRACKETS = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]")
+_PEAK = _word(r"peak|pk")
+_STATED_ORDER = re.compile(
+    r"(?:(?<![a-z])|(?<=[uvi])|(?<=[uvi][abc]))"
+    r"(?:h|harm(?:onics?)?|order|ord|rank|os)[ .#(]*(\d{1,3})\)?"
+    r"|(\d{1,3}) ?(?:st|nd|rd|th)\b|\((\d{1,3})\)",
+    re.I,
+)
+_FUNDAMENTAL = _word(r"fund(amental)?|fnd")
+_LAST_NUMBER = re.compile(r"(?<![Ll\d])(?<!ch)(?<!CH)(\d{1,3})(?![\dNn])")
+
+
+@dataclass(frozen=True)
+class Harmonic:
+    """`order` is None if the heading has none; `stated` tells "V h5" from a bare "V5"."""
+
+    channel: str
+    order: int | None
+    stated: bool
+    part: Part | None
+    unit: str
+    peak: bool
+
+    @property
+    def key(self) -> tuple[str | None, str, str]:
+        """The same for all the columns of one channel."""
+        label = parse_label(self.channel)
+        return label.quantity, label.phase, label.stem
+
+
+def parse_headings(headings: list[str]) -> list[Harmonic | None]:
+    """None stands for a column that is not wanted, such as a maximum or a THD."""
+    parsed = [_parse(heading, _CONDUCTOR) for heading in headings]
+    # "Phase" names the conductor in "Phase A V5", but the angle in "V5 Phase A" beside "V5 A".
+    seen = set()
+    for place, harmonic in enumerate(parsed):
+        if harmonic is None or harmonic.part not in (None, "magnitude"):
+            continue
+        if (harmonic.key, harmonic.order) in seen:
+            parsed[place] = _parse(headings[place], None)
+        seen.add((harmonic.key, harmonic.order))
+    return _numbers_as_phases(headings, parsed)
+
+
+def _numbers_as_phases(headings: list[str], parsed: list[Harmonic | None]) -> list[Harmonic | None]:
+    """Beside "U1 H5", or with only "U2" and "U3", the 1 of "U1" is a phase and not an order."""
+    found = [harmonic for harmonic in parsed if harmonic and harmonic.order is not None]
+    bare = {harmonic.order for harmonic in found if not harmonic.stated}
+    numbered = any(h.stated and re.search(r"(?<![Ll])\d", h.channel) for h in found)
+    any_stated = any(harmonic.stated for harmonic in found)
+    if not (numbered or ({1, 2, 3} <= bare <= {1, 2, 3, 4} and not any_stated)):
+        return parsed
+    return [
+        _parse(heading, _CONDUCTOR, bare_orders=False)
+        if harmonic and not harmonic.stated
+        else harmonic
+        for heading, harmonic in zip(headings, parsed, strict=True)
+    ]
+
+
+def _parse(
+    heading: str, conductor: re.Pattern[str] | None, bare_orders: bool = True
+) -> Harmonic | None:
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", heading[:200])
+    text, unit = _take_unit(text)
+    if _UNWANTED.search(text) or unit == "other":
+        return None
+    text, part = _take_part(conductor.sub(" ", text) if conductor else text)
+    if unit in ("deg", "rad"):
+        part = "angle"
+    text, peaks = _PEAK.subn(" ", text)
+    text, order, stated = _take_order(text, bare_orders)
+    text = " ".join(_FILLER.sub(" ", re.sub(r"[()\[\]|/,:]", " ", text)).split()).strip(" -.")
+    harmonic = Harmonic(text, order, stated, part, unit, peak=peaks > 0)
+    return _with_trailing_unit(harmonic)
+
+
+def _take_unit(text: str) -> tuple[str, str]:
+    for match in _BRACKETS.finditer(text):
+        inside, rest = match[1], f"{text[: match.start()]} {text[match.end() :]}"
+        plain = _PEAK.sub("", inside).strip()
+        if (is_unit(plain) and re.search(r"[^\W\d]", _take_part(rest)[0])) or plain in ("kV", "mA"):
+            if plain.upper() == "A" and parse_label(rest).quantity == "voltage":
+                continue
+            return f"{rest} {'peak' if plain != inside else ''}", plain
+        if re.fullmatch(r"k?(W|VAr?|Wh|Hz)|[mu]?s|°[CF]|ohms?|Ω", inside, re.I):
+            return rest, "other"
+    for unit, pattern in _UNITS:
+        if pattern.search(text):
+            return pattern.sub(" ", text), unit
+    return text, ""
+
+
+def _take_part(text: str) -> tuple[str, Part | None]:
+    for part, pattern in _PARTS:
+        if pattern.search(text):
+            return _PHASE_WORD.sub(" ", pattern.sub(" ", text)), part
+    if "∠" in text:
+        return text.replace("∠", " "), "angle"
+    if _PHASE_WORD.search(text.replace("ph-n", "")):
+        return _PHASE_WORD.sub(" ", text), "angle"
+    if _AMP.search(text) and parse_label(_AMP.sub(" ", text)).quantity:
+        return _AMP.sub(" ", text), "magnitude"
+    return text, "magnitude" if "|" in text else None
+
+
+def _take_order(text: str, bare_orders: bool) -> tuple[str, int | None, bool]:
+    if match := _STATED_ORDER.search(text):
+        order = int(next(filter(None, match.groups())))
+        return f"{text[: match.start()]} {text[match.end() :]}", order, True
+    if _FUNDAMENTAL.search(text):
+        return _FUNDAMENTAL.sub(" ", text), 1, True
+    numbers = list(_LAST_NUMBER.finditer(text))
+    if not numbers or not (bare_orders or len(numbers) > 1):
+        return text, None, False
+    last = numbers[-1]
+    return f"{text[: last.start()]} {text[last.end() :]}", int(last[1]), len(numbers) > 1
+
+
+def _with_trailing_unit(harmonic: Harmonic) -> Harmonic:
+    """The "kV" of "Va h5 kV". A last "A" is left, as it may be the phase."""
+    *words, last = harmonic.channel.split() or [""]
+    if harmonic.unit or not words or not is_unit(last) or not parse_label(" ".join(words)).quantity:
+        return harmonic
+    if last.upper() == "A" and not parse_label(" ".join(words)).phase:
+        return harmonic
+    return replace(harmonic, channel=" ".join(words), unit=last)

@@ -1,0 +1,21 @@
+"""Tell what kind of table a text holds, and read it."""
+
+from pyharm._io.capture import Capture
+from pyharm._io.phasor_table import PhasorTable
+from pyharm._io.storage import Context, Store
+from pyharm._io.tables.harmonics import find_harmonics, read_harmonics
+from pyharm._io.tables.own import is_own, read_own
+from pyharm._io.tables.preamble import Preamble
+from pyharm._io.tables.waveforms import read_waveforms
+from pyharm._io.text.layout import find_layout, read_head
+
+
+def read_table(store: Store, context: Context) -> Capture | PhasorTable:
+    encoding, head = read_head(store, context)
+    if is_own(head):
+        return read_own(store, encoding, head, context)
+    layout = find_layout(store, encoding, head, context)
+    preamble = Preamble(layout)
+    if plan := find_harmonics(layout, preamble):
+        return read_harmonics(layout, preamble, plan, context)
+    return read_waveforms(layout, preamble, context)

@@ -1,0 +1,114 @@
+"""Tables of samples from oscilloscopes, loggers and simulators."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from pyharm._arrays import Floats
+from pyharm._errors import InputError
+from pyharm._io import limits
+from pyharm._io.capture import Capture
+from pyharm._io.frames import spool
+from pyharm._io.labels import parse_label
+from pyharm._io.storage import Context
+from pyharm._io.tables import time_column
+from pyharm._io.tables.preamble import Heading, Preamble
+from pyharm._io.tables.roles import Roles, Timer, find_roles, name_channels
+from pyharm._io.text.cells import Kind, unit_in
+from pyharm._io.text.clock import Clock
+from pyharm._io.text.layout import Layout
+from pyharm._io.text.rows import RowReader, Rows
+
+
+def read_waveforms(layout: Layout, preamble: Preamble, context: Context) -> Capture:
+    columns = _value_columns(layout, preamble)
+    headings = [_heading(layout, preamble, column) for column in columns]
+    moments = layout.columns(Kind.MOMENT)
+    clock = Clock(layout, moments, context) if moments else None
+    chunks = iter(RowReader(layout, columns, context.remarks, clock))
+    first = next(chunks, None)
+    if first is None:
+        raise InputError("it holds no rows of numbers")
+    roles = find_roles(headings, first.numbers)
+    if clock and clock.has_time_of_day and not (roles.time is not None and _is_fine(first, roles)):
+        roles.time = None
+    else:
+        clock = None
+    rate = context.options.rate or preamble.rate()
+    timer = Timer(roles, headings, first.numbers, rate, context)
+    wraps = _sign_wraps(first.numbers[:, roles.signals]) if layout.style.hexadecimal else None
+
+    def converted() -> Iterator[tuple[Floats, Floats]]:
+        for rows in chain([first], chunks):
+            values = rows.numbers[:, roles.signals]
+            if wraps is not None:
+                values = np.where(values >= wraps / 2, values - wraps, values)
+            yield (
+                rows.seconds if clock else timer.seconds(rows.numbers[:, timer.column or 0]),
+                values,
+            )
+
+    frames, times = spool(context.scratch, converted(), len(roles.signals))
+    named = _with_listed([headings[i] for i in roles.signals], preamble)
+    numbers = [columns[i] + 1 for i in roles.signals]
+    epoch = clock.epoch if clock else timer.epoch or preamble.start(context.options.date_order)
+    return Capture(
+        name=layout.store.name,
+        format="hexadecimal dump" if layout.style.hexadecimal else "waveform table",
+        channels=name_channels(named, numbers, first.numbers[:, roles.signals], context.remarks),
+        frames=frames,
+        times=times if clock or timer.runs else None,
+        rate=rate,
+        epoch=epoch,
+        station=preamble.station(),
+    )
+
+
+def _value_columns(layout: Layout, preamble: Preamble) -> list[int]:
+    """The columns of numbers, and the named ones that are blank at first."""
+    if layout.first_rows[0][0].endswith(":") and len(layout.first_rows[0][0]) > 6:
+        raise InputError("it lists addresses and bytes; pipe it through xxd -r, and give --raw")
+    columns = [
+        column
+        for column, (kind, heading) in enumerate(zip(layout.kinds, preamble.headings, strict=True))
+        if kind is Kind.NUMBER or (kind is Kind.EMPTY and parse_label(heading.name).quantity)
+    ]
+    if len(columns) > limits.CHANNELS:
+        raise InputError(f"it has {len(columns):,} channels, past the limit of {limits.CHANNELS:,}")
+    return columns
+
+
+def _heading(layout: Layout, preamble: Preamble, column: int) -> Heading:
+    heading, cells = preamble.headings[column], layout.cells(column)
+    own_unit = unit_in(cells[0]) if cells and not layout.style.hexadecimal else ""
+    return replace(heading, unit=own_unit or heading.unit)
+
+
+def _is_fine(rows: Rows, roles: Roles) -> bool:
+    """Whether a column of seconds tells the time more finely than the one of dates does."""
+    assert roles.time is not None
+    times = rows.numbers[:, roles.time]
+    return time_column.rises(times) and len(np.unique(times)) > len(np.unique(rows.seconds))
+
+
+def _sign_wraps(words: Floats) -> Floats:
+    """For each column, the modulus of two's complement if that makes it smoother, else infinity."""
+    words = np.nan_to_num(words)
+    moduli = 2.0 ** np.ceil(np.log2(words.max(axis=0) + 2))
+    moduli = np.where(words.max(axis=0) + 1 == moduli / 2, moduli / 2, moduli)
+    signed = np.where(words >= moduli / 2, words - moduli, words)
+    roughness = [(np.diff(values, axis=0) ** 2).sum(axis=0) for values in (signed, words)]
+    return np.where((roughness[0] <= roughness[1]) & (moduli >= 256), moduli, np.inf)
+
+
+def _with_listed(headings: list[Heading], preamble: Preamble) -> list[Heading]:
+    names, units = preamble.listed_names(len(headings)), preamble.listed_units(len(headings))
+    return [
+        Heading(
+            names[i] if names and heading.name in ("", "Value") else heading.name,
+            heading.unit or (units[i] if units else ""),
+        )
+        for i, heading in enumerate(headings)
+    ]

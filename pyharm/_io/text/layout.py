@@ -1,0 +1,179 @@
+"""Find the table in a text file: its separator, its columns and its first row of data.
+
+The data is taken as the pattern, since it is most of the file and instruments agree on little else.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+from pyharm._errors import InputError
+from pyharm._io import limits
+from pyharm._io.storage import Context, Store
+from pyharm._io.text.cells import Kind, Style, find_decimal, is_hexadecimal, kind_of
+from pyharm._io.text.decoding import SAMPLE_BYTES, detect_encoding, line_chunks
+from pyharm._io.text.numbers import WHITESPACE, split
+
+_SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)  # of equally good ones, the first is taken
+_HEAD_CHARACTERS = 4 * limits.MEBIBYTE
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 120, 100_000
+_RUN = 3  # rows in a row that mark the start of the data
+COMMENT = ("#", "//", "%", "!", ";;")
+
+
+@dataclass(frozen=True)
+class Layout:
+    store: Store
+    encoding: str
+    separator: str
+    style: Style
+    kinds: list[Kind]  # by column
+    preamble: list[str]  # the lines above the data
+    first_rows: list[list[str]]
+    samples: list[list[str]]  # rows of data from all over the head of the file
+
+    def columns(self, kind: Kind) -> list[int]:
+        return [column for column, own in enumerate(self.kinds) if own is kind]
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.samples if column < len(row) and row[column]]
+
+    def body(self) -> Iterator[list[str]]:
+        """The lines from the first row of data on, in chunks."""
+        skip = len(self.preamble)
+        for lines in line_chunks(self.store, self.encoding):
+            if skip < len(lines):
+                yield lines[skip:]
+            skip = max(0, skip - len(lines))
+
+
+def read_head(store: Store, context: Context) -> tuple[str, list[str]]:
+    """The encoding and the first lines."""
+    encoding = detect_encoding(store.read(0, SAMPLE_BYTES), context)
+    head: list[str] = []
+    characters = 0
+    for line in chain.from_iterable(line_chunks(store, encoding)):
+        head.append(line)
+        characters += len(line)
+        if len(head) > 4 * limits.HEADER_LINES or characters > _HEAD_CHARACTERS:
+            break
+    return encoding, head
+
+
+def find_layout(store: Store, encoding: str, head: list[str], context: Context) -> Layout:
+    lines = _sample(head)
+    if not lines:
+        raise InputError("it holds no rows of numbers")
+    separator = _separator(lines, context.options.decimal)
+    samples = [split(line, separator) for line in lines]
+    width = Counter(map(len, samples)).most_common(1)[0][0]
+    if width > limits.TABLE_COLUMNS:
+        raise InputError(f"a table has at most {limits.TABLE_COLUMNS:,} columns, not {width:,}")
+    hexadecimal = is_hexadecimal(samples[len(samples) // 4 :])
+    kinds = [_column_kind(samples, column, hexadecimal) for column in range(width)]
+    if Kind.NUMBER not in kinds:
+        raise InputError("it holds no column of numbers")
+    pattern = _Pattern(kinds, hexadecimal)
+    start = _data_start(head, separator, pattern)
+    first_rows = [split(line, separator) for line in head[start : start + 30] if line.strip()]
+    samples = [row for line in _sample(head[start:]) if pattern.fits(row := split(line, separator))]
+    samples = samples or first_rows[:1]
+    decimal = {"point": ".", "comma": ","}.get(context.options.decimal or "")
+    numbers = [
+        [row[c] for row in samples if c < len(row) and kind_of(row[c]) is Kind.NUMBER]
+        for c, kind in enumerate(kinds)
+        if kind is Kind.NUMBER
+    ]
+    style = Style(decimal or find_decimal(numbers, separator), hexadecimal)
+    return Layout(store, encoding, separator, style, kinds, head[:start], first_rows, samples)
+
+
+def _sample(lines: list[str]) -> list[str]:
+    """An even choice of the lines that are mostly digits."""
+    numeric = [line for line in lines if _is_numeric(line[:400])]
+    if not numeric:
+        return []
+    count = max(8, min(_SAMPLE_LINES, _SAMPLE_CHARACTERS // len(numeric[len(numeric) // 2])))
+    # An odd step does not fall in with rows that alternate.
+    return numeric[:: len(numeric) // count | 1]
+
+
+def _is_numeric(line: str) -> bool:
+    digits = len(re.findall(r"\d", line))
+    letters = len(re.findall(r"[^\W\da-fA-F]", line))
+    return digits > 0 and 2 * digits >= letters and not line.lstrip().startswith(COMMENT)
+
+
+def _separator(lines: list[str], decimal: str | None) -> str:
+    def purity(separator: str) -> float:
+        rows = [split(line[:2000], separator) for line in lines]
+        if sum(len(row) > 1 for row in rows) < len(rows) / 2:
+            return 0.0
+        hexadecimal = is_hexadecimal(rows)
+        kinds = Counter(kind_of(cell, hexadecimal) for row in rows for cell in row)
+        values = kinds[Kind.NUMBER] + kinds[Kind.MOMENT]
+        return values / max(1, values + kinds[Kind.WORD])
+
+    purities = {separator: purity(separator) for separator in _SEPARATORS}
+    if decimal == "comma" and not any('"' in line for line in lines):
+        del purities[","]
+    best = max(purities.values())
+    if best == 0:
+        return "\t"  # a single column
+    return next(separator for separator, own in purities.items() if own > 0.93 * best)
+
+
+def _column_kind(rows: list[list[str]], column: int, hexadecimal: bool) -> Kind:
+    kinds = Counter(kind_of(row[column], hexadecimal) for row in rows if column < len(row))
+    # A column that has a few words among blanks holds settings beside the data.
+    blanks = kinds.pop(Kind.EMPTY, 0)
+    if not kinds:
+        return Kind.EMPTY
+    kind, count = kinds.most_common(1)[0]
+    if count < blanks and (kinds[Kind.WORD] or count < blanks / 4):
+        return Kind.EMPTY
+    return kind
+
+
+@dataclass(frozen=True)
+class _Pattern:
+    kinds: list[Kind]
+    hexadecimal: bool
+
+    def fits(self, row: list[str]) -> bool:
+        if any(row[len(self.kinds) + 1 :]) or row[:1] == ["#"]:
+            return False
+        found = [kind_of(cell, self.hexadecimal) for cell in row]
+        if self.kinds[:2] == [Kind.EMPTY, Kind.NUMBER] and found[:1] == [Kind.WORD]:
+            return False  # a setting's name, with a value for each channel
+        values = [i for i, kind in enumerate(self.kinds) if kind in (Kind.NUMBER, Kind.MOMENT)]
+        if len(row) <= values[-1]:
+            return False
+        agree = [found[column] is self.kinds[column] for column in values]
+        clash = any(found[column] not in (self.kinds[column], Kind.EMPTY) for column in values)
+        return any(agree) and not clash
+
+
+def _data_start(head: list[str], separator: str, pattern: _Pattern) -> int:
+    rows = ((n, split(line, separator)) for n, line in enumerate(head))
+    run: list[int] = []
+    for number, row in rows:
+        if not any(row):
+            continue
+        if pattern.fits(row) and not (number == 0 and _counts_columns(row)):
+            run.append(number)
+        elif len(run) < 2 or number < len(head) - 2:
+            run = []
+        if len(run) == _RUN:
+            break
+    if not run or run[0] > limits.HEADER_LINES:
+        raise InputError(f"no table of numbers begins in its first {limits.HEADER_LINES} lines")
+    return run[0]
+
+
+def _counts_columns(row: list[str]) -> bool:
+    """The header "0,1,2" that a data frame without names is given."""
+    cells = [cell for cell in row if cell]
+    return len(cells) > 1 and cells == [str(number) for number in range(len(cells))]
