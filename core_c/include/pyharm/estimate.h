@@ -21,7 +21,7 @@ extern "C" {
 #endif
 
 /* Bytes of workspace, aligned to 4, on every target and for any number of samples. */
-#define PYHARM_ESTIMATE_WORKSPACE_SIZE 4096U
+#define PYHARM_ESTIMATE_WORKSPACE_SIZE 8192U
 
 /* The longest series. */
 #define PYHARM_ESTIMATE_MAX_SAMPLES (1UL << 24)

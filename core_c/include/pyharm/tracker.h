@@ -54,6 +54,17 @@ pyharm_status pyharm_tracker_init(pyharm_tracker **tracker, const pyharm_tracker
 /* Adds one window's phasors, in constant time. Push pyharm_absent() for an invalid window. */
 pyharm_status pyharm_tracker_push(pyharm_tracker *tracker, pyharm_complex v, pyharm_complex i);
 
+/* Makes an estimate due now, on the pairs held, even if they are fewer than `window`. */
+pyharm_status pyharm_tracker_request(pyharm_tracker *tracker);
+
+/* Turns the pairs held into gaps and abandons the work under way. The schedule and the latest
+ * result stay. Call it when old and new phasors no longer compare, as after a calibration. */
+pyharm_status pyharm_tracker_forget(pyharm_tracker *tracker);
+
+/* The newest pairs, at most `window`, valid until the next push. It takes time in proportion to
+ * `window`, since the tracker rearranges its memory. A null tracker gives an empty series. */
+pyharm_series pyharm_tracker_series(pyharm_tracker *tracker);
+
 /* Whether pyharm_tracker_work() has anything to do: an estimate is due or under way. */
 bool pyharm_tracker_has_work(const pyharm_tracker *tracker);
 

@@ -1,0 +1,1 @@
+"""Accuracy and honesty of the estimators on simulated series with a known impedance."""

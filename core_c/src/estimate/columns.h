@@ -1,0 +1,63 @@
+/* Linear algebra on blocks of samples. Every pass over a series fills a few columns, one block at
+ * a time, and adds up their products. Rows without a sample hold zeros. */
+#ifndef PYHARM_ESTIMATE_COLUMNS_H
+#define PYHARM_ESTIMATE_COLUMNS_H
+
+#include "common/complex_math.h"
+
+#define BLOCK_ROWS   32U
+#define MAX_UNKNOWNS 7U
+
+/* A Hermitian matrix is stored as its lower triangle, row by row. */
+#define TRIANGLE(size) ((size) * ((size) + 1U) / 2U)
+
+typedef struct {
+    float re[BLOCK_ROWS];
+    float im[BLOCK_ROWS];
+} column;
+
+static inline pyharm_complex column_get(const column *from, uint32_t row) {
+    return cx(from->re[row], from->im[row]);
+}
+
+static inline void column_set(column *to, uint32_t row, pyharm_complex value) {
+    to->re[row] = value.re;
+    to->im[row] = value.im;
+}
+
+/* The sum of column a times the conjugate of column b. */
+static inline pyharm_complex gram_at(const pyharm_complex *gram, uint32_t a, uint32_t b) {
+    return a >= b ? gram[TRIANGLE(a) + b] : cx_conj(gram[TRIANGLE(b) + a]);
+}
+
+static inline float gram_power(const pyharm_complex *gram, uint32_t a) {
+    return gram[TRIANGLE(a) + a].re;
+}
+
+float pyharm_columns_total(const float values[BLOCK_ROWS]);
+
+/* sums[k] += the sum over rows of one * conj(others[k]), for k below count. */
+void pyharm_columns_add_products(pyharm_complex *sums, const column *one, const column *others,
+                                 uint32_t count);
+
+/* Adds the products of all pairs of columns to a triangle. */
+void pyharm_columns_add_gram(pyharm_complex *gram, const column *columns, uint32_t count);
+
+/* out = the sum of weights[k] * columns[k]. `out` is none of the columns. */
+void pyharm_columns_combine(column *out, const column *columns, const pyharm_complex *weights,
+                            uint32_t count);
+
+/* out = direct * in + mirrored * conj(in), which is any real 2 x 2 map. `out` is not `in`. */
+void pyharm_columns_map(column *out, const column *in, pyharm_complex direct,
+                        pyharm_complex mirrored);
+
+/* The least-squares weights of the first `count` columns, from their Gram triangle. On entry
+ * weights[k] is the sum of the target times conj(column k).
+ *
+ * Columns enter one by one. Each keeps only the part of its gain that exceeds `chance`, the gain
+ * that a useless column has by luck, so that a short series is not overfitted.
+ * Returns the power of the fitted combination. */
+float pyharm_columns_fit(pyharm_complex *weights, const pyharm_complex *gram, uint32_t count,
+                         float chance);
+
+#endif

@@ -1,0 +1,25 @@
+/* A whole estimate as a sequence of short slices, with all its state in the workspace. */
+#ifndef PYHARM_ESTIMATE_JOB_H
+#define PYHARM_ESTIMATE_JOB_H
+
+#include "estimate/change.h"
+
+typedef struct {
+    uint32_t stage;
+    uint32_t count;
+    uint32_t segment; /* the next one to search */
+    uint32_t pulses;  /* outliers that agree with each other */
+    pyharm_estimate result;
+    pyharm_estimate before; /* of the stretch before a suspected change */
+    suspect change;
+    attempt current;
+} job;
+
+pyharm_status pyharm_job_check(const void *workspace, size_t workspace_size);
+
+void pyharm_job_begin(job *self, uint32_t count);
+
+/* Does one slice. Returns true once `result` is final. */
+bool pyharm_job_advance(job *self, const ring *series);
+
+#endif

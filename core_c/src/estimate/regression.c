@@ -1,0 +1,84 @@
+/* A robust regression of the voltage's changes on the current's. It is biased by whatever the
+ * utility adds to the current, but it bounds that bias and gives the separation its axes. */
+#include "estimate/attempt.h"
+
+#define ROUNDS 3U
+/* A residual with this many times the mean power counts half. */
+#define HALF_WEIGHT_POWER 8.0F
+/* Rounding leaves at least this power, in the units of the large changes. */
+#define ROUNDING_POWER 1e-13F
+/* Neighbouring changes share a sample, which makes errors larger than independent ones. */
+#define OVERLAP_FACTOR 1.5F
+/* Unrelated channels exceed this coherence times the number of changes once in 400 times. */
+#define CHANCE_COHERENCE 9.0F
+/* Each change of white noise undoes half of the one before. */
+#define NOISE_REVERSAL 0.35F
+
+void pyharm_regression_block(attempt *self, const ring *series) {
+    regression *line = &self->line;
+    const float softness = self->round == 0 ? 0.0F : 1.0F / (HALF_WEIGHT_POWER * line->residual);
+    const uint32_t length = segment_length(self);
+    for (const uint32_t stop = block_stop(self); self->now.input.next < stop;) {
+        const uint32_t segment = (self->now.input.next - self->start) / length;
+        pair change;
+        if (read_next(self, series, &change) != READ_CHANGE) {
+            continue;
+        }
+        change = in_units(self, change);
+        const pyharm_complex current = change.of[CURRENT];
+        const pyharm_complex residual = residual_of(change, line->z);
+        const float weight = 1.0F / (1.0F + softness * cx_norm(residual));
+        const moments one = moments_of(residual, current, weight);
+        moments_add(&line->segments[segment], &one);
+        self->now.sums.regression.error += one.current * one.residual;
+        self->now.sums.regression.concentration += one.current * one.current;
+        self->now.sums.regression.reversal -=
+            cx_mul_conj(current, self->now.sums.regression.previous).re;
+        self->now.sums.regression.previous = current;
+    }
+}
+
+/* Noise around zero, with no more large changes than a Gaussian has. */
+static bool is_absent(const attempt *self, const moments *all) {
+    const float kurtosis =
+        self->now.sums.regression.concentration * all->weight / (all->current * all->current);
+    return self->line.like_noise && self->found.level[CURRENT] < 2.0F * all->current &&
+           kurtosis < 3.0F;
+}
+
+pass pyharm_regression_end(attempt *self) {
+    regression *line = &self->line;
+    const moments nothing = {0.0F, 0.0F, 0.0F, {0.0F, 0.0F}};
+    const bool last = ++self->round == ROUNDS;
+    moments all = nothing;
+    for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
+        moments_add(&all, &line->segments[segment]);
+        if (!last) {
+            line->segments[segment] = nothing;
+        }
+    }
+    const float explained = cx_norm(all.cross) / all.current;
+    if (self->round == 1) {
+        line->like_noise = explained * all.weight < CHANCE_COHERENCE * all.residual &&
+                           self->now.sums.regression.reversal > NOISE_REVERSAL * all.current;
+    }
+    line->absent = !(all.current > ROUNDING_POWER) || (self->round == 1 && is_absent(self, &all));
+    if (line->absent) {
+        return PASS_DONE;
+    }
+    line->segments_z = line->z;
+    line->z = cx_sub(line->z, cx_scale(all.cross, 1.0F / all.current));
+    line->current = all.current / all.weight;
+    line->residual = float_max(all.residual - explained, 1e-6F * all.residual) / all.weight;
+    line->residual += ROUNDING_POWER;
+    if (!last) {
+        return PASS_REGRESSION;
+    }
+    /* Where few changes dominate, the fit bends to them and their residuals look too small. */
+    const float expected = line->residual / all.current;
+    const float observed = self->now.sums.regression.error / (all.current * all.current);
+    line->events = all.current * all.current / self->now.sums.regression.concentration;
+    line->variance = OVERLAP_FACTOR * float_max(expected, observed) * (1.0F + 3.0F / line->events);
+    self->round = 0;
+    return self->found.changes < FEWEST_TO_SEPARATE ? PASS_DONE : PASS_PREDICTION;
+}

@@ -1,0 +1,101 @@
+"""An estimate, and the words for its verdict."""
+
+import cmath
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+Verdict = Literal["rejected", "uncertain", "reliable"]
+
+# Both are in the order of the core's numbers.
+VERDICTS: tuple[Verdict, ...] = ("rejected", "uncertain", "reliable")
+_REASONS = {
+    "none": "The radius is {radius} of the value and every check passed.",
+    "too_few_samples": "There are fewer than 20 neighbouring valid samples: record for longer.",
+    "no_signal": "This order is absent, steady or in the noise: record while a load that draws it "
+    "switches, or measure actively.",
+    "customer_idle": "The changes come from the utility's side, so they show the customer's "
+    "impedance instead: record while the customer's load changes. If it did change, check the "
+    "direction of the current sensor (--invert).",
+    "not_separable": "The customer's changes cannot be told from the background and the noise: "
+    "record while larger loads switch, or when the grid is quieter.",
+    "sensor_reversed": "The current sensor looks reversed: check its direction, and if so negate "
+    "the current (--invert). If it is right, the utility's side drives this order.",
+    "impedance_changed": "The impedance changed during the series, as when a capacitor bank "
+    "switches: use the value of each stretch.",
+    "methods_disagree": "This method disagrees with the auto method by more than chance, so it is "
+    "probably biased here (radius {radius}): use the auto method.",
+    "imprecise": "The radius is {radius} of the value, over the limit of 15 %: record for longer, "
+    "or while larger loads switch.",
+    "few_events": "The value would rest on a few steps or on brief pulses, which may be glitches "
+    "or leakage from other orders: record more switching of a load that draws this order.",
+    "side_unknown": "The resistance is not clearly positive, so this may be a capacitor on the "
+    "customer's side instead: check the sensors' phase error, and that the customer's load changed.",
+    "no_fit": "This method gave no value: use the auto method.",
+}
+CAUSES = tuple(_REASONS)
+
+
+class Judgement(NamedTuple):
+    """The core's pyharm_estimate."""
+
+    z_utility: complex
+    z_customer: complex
+    radius: float
+    customer_radius: float
+    samples: int
+    change_at: int
+    verdict: int
+    cause: int
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The impedances at one order, in ohms, and what they are worth."""
+
+    z_utility: complex
+    """NaN where there is none."""
+    z_customer: complex | None
+    """None unless the data determine it to 30 %."""
+    radius: float
+    """The truth lies within this distance of `z_utility` 95 % of the time; infinite without one."""
+    verdict: Verdict
+    """Reliable means a radius of at most 15 % and every check passed."""
+    reason: str
+    """A sentence to act on. Its wording may change; `cause` does not."""
+    cause: str = "none"
+    """What stood in the way of a reliable verdict, such as "customer_idle"."""
+    customer_radius: float = float("inf")
+    method: str = "auto"
+    samples: int = 0
+    """The changes between neighbouring samples that were not repeats or outliers."""
+    stretches: tuple["Stretch", ...] = ()
+    """Empty unless the impedance changed. Then they cover the series, in order."""
+    details: dict[str, Any] = field(default_factory=dict, compare=False)
+    """Further findings of a published method, fit for JSON."""
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The samples `start:stop`, over which the impedance held."""
+
+    start: int
+    stop: int
+    estimate: Estimate
+
+
+def to_estimate(found: Judgement, method: str = "auto") -> Estimate:
+    """Put the core's numbers into words."""
+    cause = CAUSES[found.cause]
+    size = abs(found.z_utility)
+    share = f"{100 * found.radius / size:.1f} %" if size > 0 else "many times"
+    return Estimate(
+        z_utility=found.z_utility,
+        z_customer=found.z_customer if cmath.isfinite(found.z_customer) else None,
+        radius=found.radius,
+        verdict=VERDICTS[found.verdict],
+        reason=_REASONS[cause].format(radius=share),
+        cause=cause,
+        customer_radius=found.customer_radius,
+        method=method,
+        samples=found.samples,
+    )
