@@ -1,0 +1,216 @@
+"""Emission over a recording of any length, a stretch of windows at a time."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyharm._arrays import Complex64s, Float32s
+from pyharm._core import emission as core
+from pyharm._emission.distribution import Distribution
+from pyharm._emission.limits import Limit
+from pyharm._emission.result import UNKNOWN, Bounded, Emission, Judgement, Levels, Split
+from pyharm._emission.sides import ABSENT, CUSTOMER, RAISING, UTILITY, Sides, as_series, bases
+from pyharm._errors import InputError
+from pyharm._estimate import Estimate
+
+_EXACT_UP_TO = 4096  # windows; it keeps an accumulator under 300 kB
+_RELIABLE_COVERAGE = 0.9
+
+
+def emission(
+    v: ArrayLike,
+    i: ArrayLike,
+    estimate: Estimate | complex,
+    *,
+    z_customer: complex | None = None,
+    average: int = 1,
+) -> Emission:
+    """Divide the harmonic voltage of one order between the utility and the customer.
+
+    `estimate` is what `pyharm.estimate` made of the same series, or a known utility impedance.
+    `z_customer` is a known customer impedance, in place of the estimate's. The 95 % and 99 %
+    values are those of the RMS over `average` windows: 15 gives 3 s values, 3000 gives 10 min.
+    """
+    v, i = as_series(v, i)
+    accumulator = EmissionAccumulator(average=average, exact_up_to=math.inf)
+    accumulator.add(v, i, estimate, z_customer=z_customer)
+    result = accumulator.finish()
+    iec, superposition = np.full((2, len(v)), ABSENT, np.complex64)
+    for basis in bases(estimate, len(v), z_customer):
+        if basis.sides:
+            iec[basis.span] = core.split(basis.sides.iec(), v[basis.span], i[basis.span])[0]
+        if basis.sides and basis.sides.allow_superposition():
+            superposition[basis.span] = core.split(basis.sides, v[basis.span], i[basis.span])[0]
+    return replace(
+        result,
+        iec=result.iec and replace(result.iec, utility_phasors=iec),
+        superposition=result.superposition
+        and replace(result.superposition, utility_phasors=superposition),
+    )
+
+
+class EmissionAccumulator:
+    """Add each stretch of one order with its estimate, then finish. Memory stays bounded."""
+
+    def __init__(self, *, average: int = 1, exact_up_to: float = _EXACT_UP_TO) -> None:
+        if not isinstance(average, int | np.integer) or average < 1:
+            raise InputError(f"average is {average}; give a whole number of windows, 1 or more")
+        self._average = int(average)
+        self._voltage, self._current, self._level = (Distribution(exact_up_to) for _ in range(3))
+        self._iec, self._superposition = (_SplitTotals(average, exact_up_to) for _ in range(2))
+        self._windows: Counter[str] = Counter()  # by verdict
+        self._reasons: dict[str, str] = {}  # the first for each verdict
+
+    def add(
+        self,
+        v: ArrayLike,
+        i: ArrayLike,
+        estimate: Estimate | complex,
+        *,
+        z_customer: complex | None = None,
+    ) -> None:
+        v, i = as_series(v, i)
+        present = np.isfinite(v) & np.isfinite(i)
+        voltage, current = np.where(present, np.abs([v, i]), np.float32("nan"))
+        # Whatever the impedance, a part that raises the distortion lies between 0 and 2 |V|.
+        level = voltage * np.array([[np.nan], [0], [2]], np.float32)
+        iec, superposition = [], []
+        for basis in bases(estimate, len(v), z_customer):
+            span, sides = basis.span, basis.sides
+            self._windows[basis.verdict] += int(np.count_nonzero(present[span]))
+            self._reasons.setdefault(basis.verdict, basis.reason)
+            if sides is None:
+                continue
+            known = slice(None) if basis.decisive else slice(1)
+            level[known, span] = core.magnitudes(sides.iec(), v[span], i[span], RAISING)[known]
+            iec.append((span, sides.iec()))
+            if sides.allow_superposition():
+                superposition.append((span, sides))
+        self._voltage.add(_block_rms(voltage[None], self._average))
+        self._current.add(_block_rms(current[None], self._average))
+        self._level.add(_block_rms(level, self._average))
+        self._iec.add(v, i, iec)
+        self._superposition.add(v, i, superposition)
+
+    def merge(self, other: "EmissionAccumulator") -> None:
+        """Take in what `other` has gathered from a later part of the same series."""
+        self._voltage.merge(other._voltage)
+        self._current.merge(other._current)
+        self._level.merge(other._level)
+        self._iec.merge(other._iec)
+        self._superposition.merge(other._superposition)
+        self._windows.update(other._windows)
+        self._reasons = other._reasons | self._reasons
+
+    def finish(
+        self,
+        limits: Iterable[Limit] = (),
+        *,
+        fundamental: float | None = None,
+        units: tuple[str, str] = ("V", "A"),
+    ) -> Emission:
+        """Limits in percent refer to `fundamental`. `units` are those of v and i."""
+        verdict, reason = self._verdict()
+        level = self._level.levels()
+        result = Emission(
+            verdict=verdict,
+            reason=reason,
+            windows=self._windows.total(),
+            voltage=self._voltage.levels(),
+            current=self._current.levels(),
+            iec=self._iec.finish(),
+            superposition=self._superposition.finish(),
+            level=Levels(_held_within_bounds(level.p95), _held_within_bounds(level.p99)),
+        )
+        judgements = tuple(_judge(result, limit, fundamental, units) for limit in limits)
+        return replace(result, limits=judgements)
+
+    def _verdict(self) -> tuple[str, str]:
+        reliable, uncertain, rejected = (
+            self._windows[verdict] for verdict in ("reliable", "uncertain", "rejected")
+        )
+        if not reliable and not uncertain:
+            return "rejected", self._reasons.get("rejected", "No window was measured.")
+        total = self._windows.total()
+        if reliable >= _RELIABLE_COVERAGE * total:
+            verdict, reason = "reliable", self._reasons["reliable"]
+        else:
+            main_doubt = "uncertain" if uncertain > rejected else "rejected"
+            verdict, reason = "uncertain", self._reasons[main_doubt]
+        if rejected:
+            reason += f" {rejected} of {total} windows have no impedance and are not in the shares."
+        return verdict, reason
+
+
+class _SplitTotals:
+    """What one method has gathered."""
+
+    def __init__(self, average: int, exact_up_to: float) -> None:
+        self._average = average
+        self._parts = {UTILITY: Distribution(exact_up_to), CUSTOMER: Distribution(exact_up_to)}
+        self._windows = 0
+        self._power = 0.0
+        self._weighted_share = np.zeros(3)
+
+    def add(self, v: Complex64s, i: Complex64s, stretches: list[tuple[slice, Sides]]) -> None:
+        if not stretches:
+            return
+        for part, distribution in self._parts.items():
+            rows = np.full((3, len(v)), np.nan, np.float32)
+            for span, sides in stretches:
+                rows[:, span] = core.magnitudes(sides, v[span], i[span], part)
+            distribution.add(_block_rms(rows, self._average))
+        for span, sides in stretches:
+            share, rms, windows = core.share(sides, v[span], i[span])
+            self._windows += windows
+            if rms > 0:
+                self._power += rms**2 * windows
+                self._weighted_share += np.multiply(share, rms**2 * windows)
+
+    def merge(self, other: "_SplitTotals") -> None:
+        for part, distribution in self._parts.items():
+            distribution.merge(other._parts[part])
+        self._windows += other._windows
+        self._power += other._power
+        self._weighted_share += other._weighted_share
+
+    def finish(self) -> Split | None:
+        if not self._windows:
+            return None
+        share = Bounded(*(self._weighted_share / self._power).tolist()) if self._power else UNKNOWN
+        utility, customer = self._parts[UTILITY].levels(), self._parts[CUSTOMER].levels()
+        return Split(utility, customer, share, self._windows)
+
+
+def _block_rms(rows: Float32s, length: int) -> Float32s:
+    """The RMS of each `length` columns, leaving out the gaps."""
+    if length == 1 or not rows.size:
+        return rows
+    starts, present = np.arange(0, rows.shape[1], length), ~np.isnan(rows)
+    squares = np.add.reduceat(np.where(present, rows, 0).astype(np.float64) ** 2, starts, axis=1)
+    counts = np.add.reduceat(present, starts, axis=1, dtype=np.int64)
+    return np.ascontiguousarray(np.sqrt(squares / np.where(counts, counts, np.nan)), np.float32)
+
+
+def _held_within_bounds(level: Bounded) -> Bounded:
+    """The value knows only the windows with an impedance; the bounds know them all."""
+    return level._replace(value=float(np.clip(level.value, level.low, level.high)))
+
+
+def _judge(
+    result: Emission, limit: Limit, fundamental: float | None, units: tuple[str, str]
+) -> Judgement:
+    quantity = "current" if limit.unit == "A" else "voltage"
+    levels, unit = (result.current, units[1]) if limit.unit == "A" else (result.level, units[0])
+    level = levels.at(limit.percentile)
+    if limit.unit == "%" and fundamental:
+        level = Bounded(*(100 * volts / fundamental for volts in level))
+    elif limit.unit != unit:
+        level = UNKNOWN
+    return Judgement(
+        quantity, limit.percentile, limit.value, limit.unit, level, level.judge(limit.value)
+    )

@@ -1,0 +1,77 @@
+"""Percentiles of magnitudes that arrive in pieces, in memory that does not grow with them."""
+
+import numpy as np
+
+from pyharm._arrays import Float32s, Floats, Ints
+from pyharm._core import emission as core
+from pyharm._emission.result import Bounded, Levels
+
+# A bin is a float without its last bits, which leaves 256 bins to the octave: 0.4 % wide at most.
+_DROPPED_BITS = 15
+_BIN_BITS = 16
+_FIRST_INFINITE_BIN = 0x7F800000 >> _DROPPED_BITS
+
+
+class Distribution:
+    """Holds one row of magnitudes, or three: values, lower bounds and upper bounds. NaN is a gap.
+
+    It is exact up to `exact_up_to` columns. After that it counts them in bins, and gives a value
+    within 0.2 % and bounds that are rounded outwards.
+    """
+
+    def __init__(self, exact_up_to: float) -> None:
+        self._exact_up_to = exact_up_to
+        self._pieces: list[Float32s] = []
+        self._keys: Ints = np.empty(0, np.int64)  # the row, then the bin; sorted
+        self._counts: Ints = np.empty(0, np.int64)
+        self._rows = 1
+
+    def add(self, rows: Float32s) -> None:
+        self._rows = len(rows)
+        self._pieces.append(rows)
+        if self._keys.size or sum(piece.shape[1] for piece in self._pieces) > self._exact_up_to:
+            self._bin_pieces()
+
+    def merge(self, other: "Distribution") -> None:
+        if other._keys.size:
+            self._rows = other._rows
+            self._count(other._keys, other._counts)
+            self._bin_pieces()
+        for piece in other._pieces:
+            self.add(piece)
+
+    def levels(self) -> Levels:
+        if self._keys.size:
+            return Levels(self._binned(95), self._binned(99))
+        rows = np.hstack([np.empty((self._rows, 0), np.float32), *self._pieces])
+        p95, p99 = (np.resize(core.percentiles(rows, percent), 3) for percent in (95, 99))
+        return Levels(Bounded(*p95.tolist()), Bounded(*p99.tolist()))
+
+    def _bin_pieces(self) -> None:
+        row_keys = np.arange(self._rows, dtype=np.uint32)[:, None] << _BIN_BITS
+        for piece in self._pieces:
+            bins = np.minimum(piece.view(np.uint32) >> _DROPPED_BITS, _FIRST_INFINITE_BIN)
+            keys, counts = np.unique(row_keys | bins, return_counts=True)
+            self._count(keys.astype(np.int64), counts)
+        self._pieces = []
+
+    def _count(self, keys: Ints, counts: Ints) -> None:
+        if self._keys.size:
+            keys, slots = np.unique(np.concatenate([self._keys, keys]), return_inverse=True)
+            counts = np.bincount(slots, np.concatenate([self._counts, counts])).astype(np.int64)
+        self._keys, self._counts = keys, counts
+
+    def _binned(self, percent: int) -> Bounded:
+        value, low, high = (self._bin_edges(row % self._rows, percent) for row in range(3))
+        return Bounded(float(value.mean()), float(low[0]), float(high[1]))
+
+    def _bin_edges(self, row: int, percent: int) -> Floats:
+        first_key = row << _BIN_BITS
+        start, stop = np.searchsorted(self._keys, [first_key, first_key + _FIRST_INFINITE_BIN])
+        if start == stop:
+            return np.full(2, np.nan)
+        running = np.cumsum(self._counts[start:stop])
+        rank = (running[-1] * percent + 99) // 100
+        found = self._keys[start + np.searchsorted(running, rank)] - first_key
+        edges = np.array([found, found + 1 if found else 0], np.uint32) << _DROPPED_BITS
+        return edges.view(np.float32).astype(np.float64)

@@ -1,0 +1,56 @@
+"""What the windows without the customer's sources tell."""
+
+import math
+
+import numpy as np
+
+from pyharm._arrays import Bools, Complex64s, Complexes, Floats
+
+_OFF_BELOW = 0.2  # of the running current
+_MEDIAN_LENGTH = 15
+_COHERENT = 0.9
+
+
+def find_downtime(current: Floats) -> Bools:
+    """The windows in which the magnitude of a current is far below its running level."""
+    present = np.isfinite(current)
+    if not present.any():
+        return present
+    off: Bools = current < _OFF_BELOW * np.percentile(current[present], 95)
+    return off
+
+
+def settled(state: Bools) -> Bools:
+    """Leave out the first and last window of each spell: the switching may fall inside them."""
+    padded = np.pad(state, 1, mode="edge")
+    return state & padded[:-2] & padded[2:]
+
+
+def passive_impedance(v: Complex64s, i: Complex64s) -> complex | None:
+    """V / I of a customer whose sources are off, or None if I does not follow V."""
+    voltage, current = v.astype(np.complex128), i.astype(np.complex128)
+    cross, power = np.vdot(voltage, current), np.vdot(voltage, voltage).real
+    if abs(cross) ** 2 <= _COHERENT * power * np.vdot(current, current).real:
+        return None
+    return complex(power / cross)  # the small current is the noisy one, so it is the one fitted
+
+
+def source_correlation(background: Complex64s, i: Complex64s) -> float:
+    """Li's test: how alike the fast parts of the current and of the customer's source are.
+
+    With the utility's source known, separating the other one takes no search: it is the part of
+    the current that is uncorrelated with the background.
+    """
+    source, current = _fast_part(background), _fast_part(i)
+    powers = np.vdot(source, source).real * np.vdot(current, current).real
+    if powers == 0:
+        return 1.0 if current.any() else math.nan
+    explained = float(abs(np.vdot(source, current)) ** 2 / powers)
+    return math.sqrt(max(1 - explained, 0))
+
+
+def _fast_part(series: Complex64s) -> Complexes:
+    padded = np.pad(series, _MEDIAN_LENGTH // 2, mode="reflect")
+    windows = np.lib.stride_tricks.sliding_window_view(padded, _MEDIAN_LENGTH)
+    slow = np.median(windows.real, axis=1) + 1j * np.median(windows.imag, axis=1)
+    return np.asarray(series - slow, np.complex128)

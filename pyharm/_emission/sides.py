@@ -1,0 +1,106 @@
+"""From a user's arrays and estimate to what the core takes."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyharm._arrays import Complex64s
+from pyharm._core import emission as core
+from pyharm._errors import InputError
+from pyharm._estimate import Estimate
+
+ABSENT = complex(math.nan, math.nan)
+UTILITY, CUSTOMER, RAISING = range(3)  # pyharm_part
+
+# With these doubts the value may have the wrong sign, or be the other side's: no radius covers it.
+_WRONG_SIDE = ("sensor_reversed", "side_unknown")
+# With these, the radius is over 15 % and nothing else is amiss.
+ONLY_WIDE = ("imprecise", "phase_reference", "not_calibrated")
+
+
+class Sides(NamedTuple):
+    """The fields of pyharm_sides."""
+
+    z_utility: complex
+    z_customer: complex
+    utility_radius: float
+    customer_radius: float
+
+    def iec(self) -> "Sides":
+        return Sides(self.z_utility, ABSENT, self.utility_radius, 0.0)
+
+    def allow_superposition(self) -> bool:
+        return cmath.isfinite(self.z_customer) and core.usable(self)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The impedances for a span of windows, and how far they can be trusted."""
+
+    span: slice
+    sides: Sides | None
+    verdict: str
+    reason: str
+    decisive: bool
+    """Whether the radius is the only doubt, so that a limit may be judged by it."""
+
+
+def as_series(v: ArrayLike, i: ArrayLike) -> tuple[Complex64s, Complex64s]:
+    try:
+        voltage, current = (np.ascontiguousarray(x, np.complex64) for x in (v, i))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"v and i must be series of complex phasors: {error}") from None
+    if voltage.ndim != 1 or voltage.shape != current.shape:
+        raise InputError(
+            f"v has shape {voltage.shape} and i {current.shape}; give the phasors of one order, "
+            "as two series of the same length"
+        )
+    return voltage, current
+
+
+def known_sides(z_utility: complex, z_customer: complex | None) -> Sides:
+    """Impedances that the user vouches for."""
+    try:
+        sides = Sides(
+            complex(z_utility), complex(ABSENT if z_customer is None else z_customer), 0, 0
+        )
+    except (TypeError, ValueError):
+        sides = Sides(ABSENT, ABSENT, 0, 0)
+    if not core.usable(sides) or (z_customer is not None and not sides.allow_superposition()):
+        raise InputError(
+            "give the result of pyharm.estimate, or finite impedances in ohms whose sum is not 0"
+        )
+    return sides
+
+
+def bases(estimate: Estimate | complex, count: int, z_customer: complex | None) -> list[Basis]:
+    """One basis for each stretch of steady impedance."""
+    if not isinstance(estimate, Estimate):
+        sides = known_sides(estimate, z_customer)
+        return [Basis(slice(0, count), sides, "reliable", "The impedance was given.", True)]
+    if not estimate.stretches:
+        return [_basis(slice(0, count), estimate, z_customer)]
+    if estimate.stretches[-1].stop != count:
+        raise InputError(
+            f"the estimate's stretches cover {estimate.stretches[-1].stop} windows and the series "
+            f"has {count}; give the series that the estimate was made from"
+        )
+    return [_basis(slice(s.start, s.stop), s.estimate, z_customer) for s in estimate.stretches]
+
+
+def _basis(span: slice, estimate: Estimate, z_customer: complex | None) -> Basis:
+    sides = Sides(estimate.z_utility, ABSENT, estimate.radius, 0.0)
+    if estimate.verdict == "rejected" or estimate.cause in _WRONG_SIDE or not core.usable(sides):
+        return Basis(span, None, "rejected", estimate.reason, False)
+    if z_customer is not None:
+        sides = sides._replace(z_customer=known_sides(sides.z_utility, z_customer).z_customer)
+    elif estimate.z_customer is not None:
+        sides = sides._replace(
+            z_customer=estimate.z_customer, customer_radius=estimate.customer_radius
+        )
+    decisive = estimate.verdict == "reliable" or estimate.cause in ONLY_WIDE
+    return Basis(span, sides, estimate.verdict, estimate.reason, decisive)
