@@ -33,6 +33,15 @@ def meter(
 
 
 def polar_errors(estimate: ArrayLike, truth: ArrayLike) -> Floats:
-    """The errors of amplitude and of angle along a new last axis, in percent of the true values."""
+    """The sizes of the errors of amplitude and of angle, in percent, along a new last axis.
+
+    No estimate counts as 100 % off.
+    """
     ratio = np.asarray(estimate) / np.asarray(truth)
-    return 100 * np.stack([np.abs(ratio) - 1, np.angle(ratio) / np.angle(np.asarray(truth))], -1)
+    errors = np.stack([np.abs(ratio) - 1, np.angle(ratio) / np.angle(np.asarray(truth))], -1)
+    return np.asarray(100 * np.abs(np.nan_to_num(errors, nan=1)))
+
+
+def generators(count: int, seed: int) -> list[np.random.Generator]:
+    """One for each run, the same for every method and setting."""
+    return [np.random.default_rng([seed, run]) for run in range(count)]

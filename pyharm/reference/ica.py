@@ -11,7 +11,7 @@ from numpy.polynomial import Polynomial
 from pyharm._arrays import Complexes
 from pyharm.reference.cloud import fast_part, least_squares, whiten
 
-DRIVE_WEIGHT = 0.25
+DRIVE_WEIGHT = 0.7
 
 
 def impedances(mixing: Complexes) -> tuple[complex, complex]:

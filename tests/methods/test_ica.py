@@ -124,3 +124,11 @@ def test_the_correlations_are_the_sources_shares_of_the_current(circuit, z_custo
     assert np.isnan(result.cv)
     assert not result.passed
     assert result.z_customer is None
+
+
+def test_a_grid_with_hardly_any_resistance_is_not_taken_for_the_customer(circuit):
+    z = 0.1 + 10j
+    for seed in range(20):
+        result = pyharm.robust_ica(*circuit(z, 40 + 70j, utility=0.7, count=1000, seed=seed))
+        assert result.z_utility == pytest.approx(z, rel=0.15)
+        assert result.passed

@@ -78,6 +78,7 @@ static pyharm_mixture_fit *grow(const pyharm_cloud *cloud, const pyharm_robust_l
         split(&best->mixture, &trial->mixture);
         pyharm_mixture_improve(&task, trial);
         if (trial->mixture.count <= best->mixture.count ||
+            !pyharm_is_finite(trial->mixture.components[0].weight) ||
             (choose && trial->log_likelihood - best->log_likelihood < penalty)) {
             break;
         }

@@ -72,7 +72,8 @@ static float median_power(const pyharm_cloud *cloud, int k, pyharm_complex slope
     float *powers = (float *)(cloud->points + cloud->count);
     for (uint32_t n = 0; n < cloud->count; ++n) {
         const pyharm_point *point = &cloud->points[n];
-        powers[n] = cx_norm(k == 0 ? point->part[0] : pyharm_point_residual(point, slope));
+        const pyharm_complex x = k == 0 ? point->part[0] : pyharm_point_residual(point, slope);
+        powers[n] = float_abs(cx_norm(x)); /* the sign of a NaN differs between targets */
     }
     return pyharm_ranked(powers, cloud->count, cloud->count / 2);
 }

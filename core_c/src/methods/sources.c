@@ -4,8 +4,9 @@
 #include "methods/call.h"
 
 /* What driving all of the current is worth beside the cosine of the impedance's angle. It must
- * outweigh the error in the small resistance of an inductive grid, and no more. */
-#define DRIVE_WEIGHT 0.25F
+ * outweigh the error in the small resistance of an inductive grid, and yield to a resistance that
+ * is plainly negative. */
+#define DRIVE_WEIGHT 0.7F
 
 void pyharm_point_perpendicular(const pyharm_point *x, pyharm_point *perpendicular) {
     perpendicular->part[0] = cx_neg(cx_conj(x->part[1]));
