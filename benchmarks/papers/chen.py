@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 import pyharm
 from benchmarks.papers.circuit import Record, generators, meter
@@ -49,7 +48,7 @@ def simulate(rng: np.random.Generator, case: int, reading: str) -> Record:
     return meter(Z_UTILITY, z_customer, homes + scales[0] * fast[0], works + scales[1] * fast[1])
 
 
-def _errors(impedances: ArrayLike) -> str:
+def _errors(impedances: object) -> str:
     z = np.atleast_1d(np.asarray(impedances, complex))
     errors = np.abs([z.real / Z_UTILITY.real - 1, z.imag / Z_UTILITY.imag - 1])
     return percents(100 * np.median(np.nan_to_num(errors, nan=1), axis=1))
