@@ -20,8 +20,8 @@ class Equalizer:
 
     def __init__(
         self,
-        taps: int = 16,
-        delay: int = 8,
+        taps: int = 32,
+        delay: int = 16,
         forgetting: float = 0.9999,
         level: float = 1,
         tolerance: float = 0.02,
@@ -71,7 +71,7 @@ class Equalizer:
         return float(np.sqrt(self._squared_error)), self._bad_samples, converged
 
     def weights(self) -> Float32s:
-        return self._weights.copy()
+        return np.array(self._weights)
 
     def correction(self, frequency: float) -> complex:
         """The gain without the delay, at a fraction of the sampling rate."""

@@ -36,8 +36,8 @@ extern "C" {
 typedef struct pyharm_equalizer pyharm_equalizer;
 
 typedef struct {
-    uint32_t taps;    /* from 1 to the limit above; default 16 */
-    uint32_t delay;   /* samples by which the output lags, below `taps`; default 8. It lets the
+    uint32_t taps;    /* from 1 to the limit above; default 32 */
+    uint32_t delay;   /* samples by which the output lags, below `taps`; default 16. It lets the
                          filter undo a response that is not minimum-phase, or a late sensor. */
     float forgetting; /* per sample, from 0.99 to 1; default 0.9999, a memory of 10,000 samples */
     float level;      /* the signals' usual RMS value, within a factor of 10, from 1e-9 to 1e9;

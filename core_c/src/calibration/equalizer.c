@@ -66,8 +66,8 @@ static arrays arrays_of(pyharm_equalizer *self) {
 
 pyharm_equalizer_config pyharm_equalizer_defaults(void) {
     const pyharm_equalizer_config config = {
-        .taps = 16,
-        .delay = 8,
+        .taps = 32,
+        .delay = 16,
         .forgetting = 0.9999F,
         .level = 1.0F,
         .tolerance = 0.02F,
