@@ -1,5 +1,6 @@
 """Learning, storing and applying the corrections for transducers."""
 
 from pyharm._calibration.calibration import Calibration, load_calibration
+from pyharm._calibration.learning import equalize
 
-__all__ = ["Calibration", "load_calibration"]
+__all__ = ["Calibration", "equalize", "load_calibration"]

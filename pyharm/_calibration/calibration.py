@@ -1,6 +1,7 @@
 """The corrections for a meter's channels, and their file."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -77,6 +78,21 @@ class Calibration:
 
     def save(self, path: PathLike) -> None:
         write_text(path, json.dumps(self.to_dict(), allow_nan=False) + "\n")
+
+    def to_c(self) -> str:
+        """A C header with one constant pyharm_calibration for each channel, for a meter's flash."""
+        lines = ['#include "pyharm/calibration.h"']
+        for number, (name, transducer) in enumerate(self.channels.items(), 1):
+            used, symbol = transducer.calibrated, re.sub(r"[^a-z0-9]+", "_", name.lower())
+            symbol = f"{number}_{symbol}".rstrip("_")
+            lines += ["", f"static const pyharm_calibration_point points_{symbol}[] = {{"]
+            for hertz, z in zip(
+                transducer.frequency[used], transducer.correction[used], strict=True
+            ):
+                lines.append(f"    {{{hertz:.8e}F, {{{z.real:.8e}F, {z.imag:.8e}F}}}},")
+            fields = f"points_{symbol}, {used.sum()}, {str(transducer.continuous).lower()}"
+            lines += ["};", f"static const pyharm_calibration calibration_{symbol} = {{{fields}}};"]
+        return "\n".join(lines) + "\n"
 
     def _require_any(self, channels: Sequence[str]) -> None:
         if not any(self._find(name) for name in channels):

@@ -99,7 +99,7 @@ class Calibrator:
             unexplained = self._residual / self._power / size
             scatter = np.sqrt(np.float32(4) * unexplained / self._windows)
             lag = np.sqrt(norm(scale(self._lag, _ONE / self._power)) / size)
-            radius = unexplained + scatter + lag
+            radius = unexplained + scatter + (lag + lag)
             mean_power = self._power / self._windows
             level = np.sqrt(mean_power / mean_power[1])
         radius = np.where((self._windows > 1) & (radius <= 1), radius, _ONE)

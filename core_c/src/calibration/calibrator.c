@@ -80,7 +80,8 @@ static float radius_of(const order_state *state) {
     const float bias = unexplained;
     const float scatter = float_sqrt(RADIUS_SQUARED_PER_VARIANCE * unexplained / state->windows);
     const float lag = float_sqrt(cx_norm(cx_scale(state->lag, 1.0F / state->power)) / size);
-    const float radius = bias + scatter + lag;
+    /* That is the lag's mean. Where nothing is forgotten, it has by now grown to twice that. */
+    const float radius = bias + scatter + (lag + lag);
     return state->windows > 1.0F && float_within(radius, 0.0F, 1.0F) ? radius : 1.0F;
 }
 

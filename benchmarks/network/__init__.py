@@ -1,0 +1,1 @@
+"""Active and passive measurement on a 15-bus feeder that OpenDSS solves."""
