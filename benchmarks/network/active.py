@@ -109,7 +109,14 @@ def impedance_rows(folder: Path, seeds: int) -> Iterator[list[str]]:
             np.mean(error <= radius),
         )
         found = ", ".join(f"{each.frequency:.1f}" for each in scans[0].final.resonances)
-        yield [str(bus), *(f"{100 * figure:.2f}" for figure in figures), found, _resonances(bus)]
+        seconds = f"{0.25 * scans[0].final.pulses:.0f}"
+        yield [
+            str(bus),
+            seconds,
+            *(f"{100 * figure:.2f}" for figure in figures),
+            found,
+            _resonances(bus),
+        ]
 
 
 def _resonances(bus: int) -> str:

@@ -6,7 +6,6 @@ is injected on the source's side at bus 6, and on the loads' side at bus 4, by i
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,9 @@ ORDERS = np.arange(2, 51)
 _PROBES = ("V3", "I3")
 _SOURCE_BUS, _LOAD_BUS = 6, 4
 _TICK = 0.02  # seconds between the values of an envelope
-_SWING = 0.2  # of each harmonic current, as a standard deviation
+# The RMS swing of each source's current by order, in amperes. It also has a steady part of twice
+# that. The second falls as a rectifier's does, so its high orders drown in the voltage's noise.
+EXCITATIONS = {"even": np.full(51, 0.5), "falling": 2.4 / np.maximum(np.arange(51), 1)}
 
 
 def truth() -> tuple[Complexes, Complexes]:
@@ -37,50 +38,64 @@ def _envelope(rng: np.random.Generator, ticks: int) -> Complexes:
     return np.asarray(levels[np.cumsum(rng.random(ticks) < 2 * _TICK)] / np.sqrt(2))
 
 
-def _source(rng: np.random.Generator, mains: Complexes, amperes: float) -> Floats:
-    """Order h carries amperes / h, and the fundamental swings by 2 A."""
+def _source(rng: np.random.Generator, mains: Complexes, amperes: Floats) -> Floats:
+    """The fundamental swings by 2 A, which moves the phase reference as real loads do."""
     tick = (np.arange(len(mains)) / RATE / _TICK).astype(int)
     total = np.zeros(len(mains), np.complex128)
     for order in range(50, 0, -1):
         swing = _envelope(rng, tick[-1] + 1)
         steady = np.exp(2j * np.pi * rng.random())
-        total += (2 * swing if order == 1 else amperes / order * (steady + _SWING * swing))[tick]
+        total += (2 * swing if order == 1 else amperes[order] * (2 * steady + swing))[tick]
         total *= mains
     return np.asarray(np.sqrt(2) * total.real)
 
 
-def simulate(path: Path, *, seconds: float = 120, seed: int = 0) -> Path:
+def simulate(path: Path, excitation: str, seed: int = 0) -> Path:
     """At 60 dB, on mains that drift by 0.03 Hz."""
     rng = np.random.default_rng(seed)
-    time = np.arange(round(seconds * RATE)) / RATE
+    time = np.arange(120 * RATE) / RATE
     mains = np.exp(2j * np.pi * np.cumsum(feeder.NOMINAL + 0.03 * np.sin(time / 7)) / RATE)
     fundamentals = feeder.mains(_PROBES)
     samples = np.sqrt(2) * np.outer(mains, fundamentals).real
     samples += 1e-3 * np.abs(fundamentals) * rng.standard_normal(samples.shape)
-    for bus, amperes in ((_SOURCE_BUS, 12), (_LOAD_BUS, 12)):
+    amperes = EXCITATIONS[excitation]
+    for bus in (_SOURCE_BUS, _LOAD_BUS):
         samples += respond(_source(rng, mains, amperes), RATE, feeder.response(bus, *_PROBES))
     return write(path, list(_PROBES), samples, RATE)
 
 
-def estimate(folder: Path, seed: int = 0) -> list[dict[str, Any]]:
-    """The results of pyharm analyze, for ORDERS."""
-    results = pyharm.analyze(simulate(folder / "passive.cfg", seed=seed)).to_json()["results"]
-    return [result for result in results if result["order"] in ORDERS]
+def estimate(folder: Path, excitation: str, seed: int = 0) -> list[pyharm.Estimate]:
+    """What pyharm.analyze finds at ORDERS."""
+    analysis = pyharm.analyze(simulate(folder / "passive.cfg", excitation, seed))
+    return [analysis.result(order).estimate for order in ORDERS]
 
 
-def impedances(results: list[dict[str, Any]], key: str) -> Complexes:
-    return np.array([complex(*result[key]) if result[key] else np.nan for result in results])
+def errors(estimates: list[pyharm.Estimate]) -> tuple[Floats, Floats]:
+    """Of the source's and the loads' impedance, as fractions; NaN where one is withheld."""
+    source, load = truth()
+    customer = np.array([each.z_customer or np.nan for each in estimates])
+    utility = [np.nan if each.verdict == "rejected" else each.z_utility for each in estimates]
+    return np.abs(np.array(utility) / source - 1), np.abs(customer / load - 1)
 
 
-def rows(folder: Path) -> Iterator[list[str]]:
-    results = estimate(folder)
-    found = impedances(results, "z_utility"), impedances(results, "z_customer")
-    for n, (order, result) in enumerate(zip(ORDERS, results, strict=True)):
-        row = [str(order)]
-        for ours, true in zip(found, truth(), strict=True):
-            row += [
-                f"{abs(true[n]):.2f}",
-                f"{abs(ours[n]):.2f}",
-                f"{100 * abs(ours[n] / true[n] - 1):.1f}",
-            ]
-        yield [*row, result["verdict"]]
+def curve_rows(estimates: list[pyharm.Estimate]) -> Iterator[list[str]]:
+    columns = [
+        x
+        for true, error in zip(truth(), errors(estimates), strict=True)
+        for x in (abs(true), 100 * error)
+    ]
+    for order, each, *figures in zip(ORDERS, estimates, *columns, strict=True):
+        yield [str(order), *(f"{x:.2f}" if np.isfinite(x) else "" for x in figures), each.verdict]
+
+
+def summary_rows(excitation: str, runs: list[list[pyharm.Estimate]]) -> Iterator[list[str]]:
+    found = np.hstack([errors(run) for run in runs])
+    radii = np.array(
+        [[each.radius, each.customer_radius or np.nan] for run in runs for each in run]
+    )
+    sizes = np.tile(np.abs(truth()), len(runs))
+    for side, error, radius in zip(["source", "load"], found, radii.T / sizes, strict=True):
+        given = np.isfinite(error)
+        error, radius = error[given], radius[given]
+        figures = given.mean(), np.median(error), error.max(), np.mean(error <= radius)
+        yield [excitation, side, *(f"{100 * figure:.1f}" for figure in figures)]

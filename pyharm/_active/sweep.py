@@ -61,7 +61,8 @@ def pulse_sweep(
     samples = slots[np.tile(played, repeats)].ravel()
     if phases == 1:
         return samples.real.astype(np.float64)
-    return np.array(np.outer(samples, np.exp(-2j * np.pi * np.arange(3) / 3)).real)
+    phases_apart = np.outer(samples, np.exp(-2j * np.pi * np.arange(3) / 3))
+    return np.array(phases_apart.real, np.float64)
 
 
 def _config(
