@@ -23,7 +23,7 @@ def to_utc(moment: Moment) -> np.datetime64:
             given = np.datetime64(moment)
             # Nanoseconds would overflow unnoticed outside these years.
             if np.datetime64("1700") < given.astype("datetime64[Y]") < np.datetime64("2200"):
-                return given.astype("datetime64[ns]")
+                return given + np.timedelta64(0, "ns")
     except ValueError:
         pass
     raise InputError(

@@ -1,6 +1,5 @@
 """A user's options, checked and put in the terms of the core's configuration."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Real
@@ -13,6 +12,8 @@ from pyharm._phasors.clock import NANO
 
 LARGEST_SAMPLE = 1e12
 MOST_CHANNELS = 256
+
+_Number = int | float | np.integer | np.floating
 
 # In the order of the core's enumerations.
 CHOICES = {
@@ -30,8 +31,8 @@ def choice(name: str, value: str) -> int:
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
-    if isinstance(value, Real) and low <= float(value) <= high and value % 1 == 0:
-        return math.floor(value)
+    if isinstance(value, _Number) and low <= value <= high and value == int(value):
+        return int(value)
     raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
 
 

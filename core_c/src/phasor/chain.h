@@ -5,7 +5,7 @@
 #include "phasor/decimate.h"
 #include "phasor/tracker.h"
 
-#define LARGEST_SAMPLE 1e12F /* sums of squares of such samples still fit a float */
+#define LARGEST_SAMPLE 1e12F /* the square of a window's sum of these still fits a float */
 #define QUARTER_POINTS (PYHARM_CYCLE_POINTS / 4)
 #define WANTED_BINS    (PYHARM_ORDERS + 1) /* the last interharmonic group ends at order 51 */
 /* Aligned windows overlap by up to two cycles, and end up to one short of the tracker. */
@@ -22,7 +22,8 @@ static inline bool span_meets(frame_span span, int32_t first, int32_t last) {
 
 /* Samples on their way in, and the last few cycles of decimated frames. */
 typedef struct {
-    vec *frames;     /* `capacity` for each bank */
+    vec *storage;    /* `capacity` for each bank */
+    vec *frames;     /* the first in `storage` that has not been dropped */
     vec *staged;     /* `stage_capacity` for each bank: frames not yet decimated */
     vec *pending;    /* SHARP_MEMORY for each bank */
     float *taps;     /* NULL unless the sharp filter runs */
@@ -37,10 +38,10 @@ typedef struct {
 
 /* One voltage's level, in the units of its samples. */
 typedef struct {
-    moments last_half;
-    float reference; /* RMS */
-    uint16_t cycles; /* in the reference's average */
-    bool has_last_half;
+    moments halves[4]; /* from the one before the last cycle to the one after it */
+    float reference;   /* RMS */
+    uint16_t cycles;   /* in the reference's average */
+    bool has_halves;
 } level_watch;
 
 /* The window being filled. */
@@ -76,6 +77,7 @@ struct pyharm_phasor {
     open_window window;
     pyharm_time clock_offset;
     float frame_rate; /* after decimation */
+    float sum_gain;   /* from a constant signal to the sum of a window's points */
 
     /* The cycles of a window are added into one, or for the groups kept side by side. */
     vec *points;
@@ -99,6 +101,9 @@ void pyharm_chain_restart(pyharm_phasor *chain, uint64_t first_frame);
 void pyharm_input_restart(pyharm_phasor *chain, uint64_t first_frame);
 void pyharm_input_fill(pyharm_phasor *chain, pyharm_block *block, uint32_t frames);
 void pyharm_input_drop(pyharm_phasor *chain, uint32_t frames);
+/* A channel, which seems to end at the first sample missing from `start` on. */
+void pyharm_input_view(const input_buffer *input, uint32_t channel, position start,
+                       channel_view *view);
 
 /* levels.c: sets the cycle's `dipped` and `interrupted`. */
 void pyharm_levels_watch(pyharm_phasor *chain, tracked_cycle *cycle);

@@ -1,9 +1,10 @@
 /* Configurations, and the layout of a chain in the caller's memory. */
 #include "common/elementary.h"
 #include "phasor/chain.h"
+#include "phasor/weights.h"
 
 /* The same room on every target, so that one build can state another's size. */
-#define STATE_BYTES 1216U
+#define STATE_BYTES 1440U
 typedef char state_fits[sizeof(pyharm_phasor) <= STATE_BYTES ? 1 : -1];
 
 #define STAGE_FRAMES 128U
@@ -178,7 +179,7 @@ static void place_arrays(pyharm_phasor *chain) {
 
     chain->input.capacity = plan.capacity;
     chain->input.stage_capacity = plan.stage_capacity;
-    chain->input.frames = (void *)(base + plan.frames);
+    chain->input.storage = (void *)(base + plan.frames);
     chain->input.staged = (void *)(base + plan.staged);
     chain->input.pending = (void *)(base + plan.pending);
     chain->input.taps = has_sharp_filter(config) ? (void *)(base + plan.taps) : NULL;
@@ -220,6 +221,8 @@ pyharm_status pyharm_phasor_init(pyharm_phasor **chain, const pyharm_phasor_conf
     made->input.factor = decimation_factor(config);
     made->input.format = NO_FORMAT;
     made->frame_rate = frame_rate(config);
+    made->sum_gain = (float)(PYHARM_CYCLE_POINTS * config->cycles) *
+                     (config->resampler == PYHARM_RESAMPLER_QUINTIC ? QUINTIC_GAIN : 1.0F);
     if (made->input.taps != NULL) {
         (void)pyharm_sharp_taps(made->input.factor, made->input.taps);
     }

@@ -13,7 +13,7 @@ pyharm_status pyharm_sharp_taps(uint32_t factor, float *taps) {
         vec w[TAPS];
         quintic_weights(&t, w);
         for (uint32_t tap = 0; tap < TAPS; tap++) {
-            *taps++ = VEC_LANE(w[tap], 0) / (float)factor;
+            *taps++ = VEC_LANE(w[tap], 0) / (QUINTIC_GAIN * (float)factor);
         }
     }
     return PYHARM_OK;

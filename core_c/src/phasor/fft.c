@@ -3,15 +3,39 @@
  * wanted, and separates the even points' spectrum from the odd points'. */
 #include "phasor/fft.h"
 
-#include "phasor/sine_table.h"
+#include "common/complex_math.h"
 
 #define COMPLEX_POINTS 128U
 
-/* target = (re + j im) * exp(-2 pi j angle / 256) */
-PYHARM_INLINE void store_turned(complex_vec *target, const complex_vec *z, float cosine,
-                                float sine) {
-    target->re = z->re * cosine + z->im * sine;
-    target->im = z->im * cosine - z->re * sine;
+/* sin(2 pi n / 256) over a quarter turn */
+static const float SINE[65] = {
+    0.0000000000F, 0.0245412290F, 0.0490676761F, 0.0735645667F, 0.0980171412F, 0.1224106774F,
+    0.1467304677F, 0.1709618866F, 0.1950903237F, 0.2191012353F, 0.2429801822F, 0.2667127550F,
+    0.2902846634F, 0.3136817515F, 0.3368898630F, 0.3598950505F, 0.3826834261F, 0.4052413106F,
+    0.4275550842F, 0.4496113360F, 0.4713967443F, 0.4928981960F, 0.5141027570F, 0.5349976420F,
+    0.5555702448F, 0.5758081675F, 0.5956993103F, 0.6152315736F, 0.6343932748F, 0.6531728506F,
+    0.6715589762F, 0.6895405650F, 0.7071067691F, 0.7242470980F, 0.7409511209F, 0.7572088242F,
+    0.7730104327F, 0.7883464098F, 0.8032075167F, 0.8175848126F, 0.8314695954F, 0.8448535800F,
+    0.8577286005F, 0.8700869679F, 0.8819212914F, 0.8932242990F, 0.9039893150F, 0.9142097831F,
+    0.9238795042F, 0.9329928160F, 0.9415440559F, 0.9495281577F, 0.9569403529F, 0.9637760520F,
+    0.9700312614F, 0.9757021070F, 0.9807852507F, 0.9852776527F, 0.9891765118F, 0.9924795628F,
+    0.9951847196F, 0.9972904325F, 0.9987954497F, 0.9996988177F, 1.0000000000F};
+
+/* Where the pair for bin k lies: the passes leave its base-4 digits in reverse order. */
+static const uint8_t PAIR_OF_BIN[64] = {
+    0, 32, 64, 96,  8,  40, 72, 104, 16, 48, 80, 112, 24, 56, 88, 120,
+    2, 34, 66, 98,  10, 42, 74, 106, 18, 50, 82, 114, 26, 58, 90, 122,
+    4, 36, 68, 100, 12, 44, 76, 108, 20, 52, 84, 116, 28, 60, 92, 124,
+    6, 38, 70, 102, 14, 46, 78, 110, 22, 54, 86, 118, 30, 62, 94, 126};
+
+PYHARM_INLINE pyharm_complex twiddle(uint32_t angle) {
+    return cx(SINE[64 - angle], SINE[angle]);
+}
+
+/* target = z * conj(turn) */
+PYHARM_INLINE void store_turned(complex_vec *target, const complex_vec *z, pyharm_complex turn) {
+    target->re = z->re * turn.re + z->im * turn.im;
+    target->im = z->im * turn.re - z->re * turn.im;
 }
 
 /* The four-point DFT of z[0], z[span], z[2 span] and z[3 span]. */
@@ -50,23 +74,18 @@ PYHARM_INLINE void radix_4_pass(complex_vec *z, uint32_t span) {
         store(at + 3 * span, &out[3]);
     }
     for (uint32_t k = 1; k < span; k++) {
-        const uint32_t angle = k * (64 / span);
-        const float sine[3] = {SINE[angle], SINE[2 * angle], SINE[3 * angle]};
-        const float cosine[3] = {SINE[angle + 64], SINE[2 * angle + 64], SINE[3 * angle + 64]};
+        const pyharm_complex once = twiddle(k * (64 / span));
+        const pyharm_complex twice = cx_mul(once, once);
+        const pyharm_complex thrice = cx_mul(twice, once);
         for (uint32_t first = k; first < COMPLEX_POINTS; first += 4 * span) {
             complex_vec *at = z + first;
             butterfly(at, span, out);
             store(at, &out[0]);
-            store_turned(at + span, &out[1], cosine[0], sine[0]);
-            store_turned(at + 2 * span, &out[2], cosine[1], sine[1]);
-            store_turned(at + 3 * span, &out[3], cosine[2], sine[2]);
+            store_turned(at + span, &out[1], once);
+            store_turned(at + 2 * span, &out[2], twice);
+            store_turned(at + 3 * span, &out[3], thrice);
         }
     }
-}
-
-/* The passes leave the base-4 digits of k in reverse order. */
-PYHARM_INLINE const complex_vec *pair_for_bin(const complex_vec *z, uint32_t k) {
-    return z + (((k & 3U) << 5) | ((k & 12U) << 1) | ((k & 48U) >> 3));
 }
 
 PYHARM_INLINE void separate(const complex_vec *z, complex_vec *bins, uint32_t count) {
@@ -82,14 +101,14 @@ PYHARM_INLINE void separate(const complex_vec *z, complex_vec *bins, uint32_t co
         bins[128].im = VEC_ZERO;
     }
     for (uint32_t k = 1; k < (all ? 64 : count); k++) {
-        const complex_vec *near = pair_for_bin(z, k);
-        const complex_vec *far = pair_for_bin(z, 64 - k);
+        const complex_vec *near = z + PAIR_OF_BIN[k];
+        const complex_vec *far = z + PAIR_OF_BIN[64 - k];
         const complex_vec low = {near[0].re + near[1].re, near[0].im + near[1].im};
         const complex_vec high = {far[0].re - far[1].re, far[0].im - far[1].im};
         const complex_vec even = {(low.re + high.re) * 0.5F, (low.im - high.im) * 0.5F};
         const complex_vec unturned = {(low.im + high.im) * 0.5F, (high.re - low.re) * 0.5F};
         complex_vec odd;
-        store_turned(&odd, &unturned, SINE[k + 64], SINE[k]);
+        store_turned(&odd, &unturned, twiddle(k));
         bins[k].re = even.re + odd.re;
         bins[k].im = even.im + odd.im;
         if (all) {

@@ -169,8 +169,7 @@ void pyharm_groups_of_bank(pyharm_phasor *chain, uint32_t bank, float period, ui
         }
     }
     for (uint32_t lane = 0; lane < lanes; lane++) {
-        const float mean =
-            VEC_LANE(chain->workspace->total, lane) / (float)(PYHARM_CYCLE_POINTS * cycles);
+        const float mean = VEC_LANE(chain->workspace->total, lane) / chain->sum_gain;
         finish_channel(chain, first + lane, mean, carried);
     }
 }

@@ -5,6 +5,10 @@
 /* Floats as integers in the same order, with infinities and NaNs beyond all others. */
 #define FLOAT_KEY(bits) ((((bits)&INT32_MAX) ^ ((bits) >> 31)) - ((bits) >> 31))
 
+static uint32_t least(uint32_t a, uint32_t b) {
+    return a < b ? a : b;
+}
+
 static int32_t float_key(float x) {
     const int32_t bits = (int32_t)float_bits(x);
     return FLOAT_KEY(bits);
@@ -35,7 +39,9 @@ static void find_good_ranges(pyharm_phasor *chain, uint32_t format) {
     chain->input.format = format;
 }
 
-/* One bank's share of a block. */
+enum { CONVERSION_BATCH = 4 };
+
+/* One bank's share of a block, in whole batches of frames. */
 typedef struct {
     const void *samples;
     vec *target;
@@ -45,6 +51,21 @@ typedef struct {
     uvec any_bad; /* the result: not 0 in a lane that needs a closer look */
 } conversion;
 
+PYHARM_INLINE void convert_frame(const void *source, uint32_t format, vec *value, ivec *key) {
+    if (format == PYHARM_FLOAT32) {
+        const union {
+            vec value;
+            ivec bits;
+        } sample = {*(const vec *)source};
+        *value = sample.value;
+        *key = FLOAT_KEY(sample.bits);
+    } else {
+        *key = format == PYHARM_INT16 ? VEC_CONVERT(ivec, *(const short_vec *)source)
+                                      : *(const ivec *)source;
+        *value = VEC_CONVERT(vec, *key);
+    }
+}
+
 PYHARM_INLINE void convert_frames(conversion *job, uint32_t format) {
     const size_t stride =
         job->channels * (format == PYHARM_INT16 ? sizeof(int16_t) : sizeof(float));
@@ -52,24 +73,25 @@ PYHARM_INLINE void convert_frames(conversion *job, uint32_t format) {
     const uvec good_values = *(const uvec *)job->good_values;
     const uint8_t *source = job->samples;
     const vec *end = job->target + job->frames;
+    /* Most converters give 16 bits, so only that loop is worth the room to unroll. */
+    const uint32_t batch = format == PYHARM_INT16 ? CONVERSION_BATCH : 1;
     uvec any_bad = {0};
-    for (vec *target = job->target; target < end; target++, source += stride) {
-        ivec key;
-        if (format == PYHARM_FLOAT32) {
-            const union {
-                vec value;
-                ivec bits;
-            } sample = {*(const vec *)(const void *)source};
-            *target = sample.value;
-            key = FLOAT_KEY(sample.bits);
-        } else {
-            key = format == PYHARM_INT16
-                      ? VEC_CONVERT(ivec, *(const short_vec *)(const void *)source)
-                      : *(const ivec *)(const void *)source;
-            *target = VEC_CONVERT(vec, key);
+    vec *target = job->target;
+    do {
+        UNROLL(CONVERSION_BATCH)
+        for (uint32_t frame = 0; frame < batch; frame++) {
+            ivec key;
+            convert_frame(source + frame * stride, format, &target[frame], &key);
+            const uvec bad = (uvec)((uvec)key - lowest_good >= good_values);
+            if (VEC_WIDTH == 1 && VEC_LANE(bad, 0) != 0) { /* cheaper than to collect them */
+                job->any_bad = bad;
+                return;
+            }
+            any_bad |= bad;
         }
-        any_bad |= (uvec)((uvec)key - lowest_good >= good_values);
-    }
+        source += batch * stride;
+        target += batch;
+    } while (target != end);
     job->any_bad = any_bad;
 }
 
@@ -82,6 +104,7 @@ PYHARM_INLINE void convert_body(conversion *job) {
         convert_frames(job, PYHARM_FLOAT32);
     }
 }
+OUT_OF_LINE static void convert(conversion *job); /* so that its loops get the registers */
 PYHARM_KERNEL(convert, convert_body, (conversion * job), (job))
 
 static void mark(const input_buffer *input, frame_span *span, uint32_t frame_in_run) {
@@ -130,11 +153,12 @@ static void take(pyharm_phasor *chain, pyharm_block *block, uint32_t frames, vec
     const uint32_t safe = block->frames > unsafe ? block->frames - unsafe : 0;
 
     conversion job;
-    job.frames = frames < safe ? frames : safe;
+    job.frames = least(frames, safe) / CONVERSION_BATCH * CONVERSION_BATCH;
+    job.any_bad = (uvec){0};
     job.channels = channels;
     job.format = block->format;
     for (uint32_t channel = 0; channel < channels; channel++) {
-        if (channel % VEC_WIDTH == 0) {
+        if (channel % VEC_WIDTH == 0 && job.frames > 0) {
             job.samples = (const uint8_t *)block->samples + channel * bytes;
             job.target = target + channel / VEC_WIDTH * length;
             job.lowest_good = &chain->input.lowest_good[channel];
@@ -165,8 +189,16 @@ static void decimate_stage(pyharm_phasor *chain) {
     input->fill += blocks;
 }
 
-static uint32_t least(uint32_t a, uint32_t b) {
-    return a < b ? a : b;
+/* Dropped frames stay where they are until their room is needed. */
+static void make_room(pyharm_phasor *chain, uint32_t frames) {
+    input_buffer *input = &chain->input;
+    if (input->frames + frames > input->storage + input->capacity) {
+        for (uint32_t bank = 0; bank < VEC_BANKS(chain->config.channels); bank++) {
+            const uint32_t first = bank * input->capacity;
+            pyharm_vec_move(input->storage + first, input->frames + first, input->fill);
+        }
+        input->frames = input->storage;
+    }
 }
 
 /* Takes no more than is needed to hold `frames`, so that the cutting of blocks leaves no trace. */
@@ -175,6 +207,7 @@ void pyharm_input_fill(pyharm_phasor *chain, pyharm_block *block, uint32_t frame
     if (input->format != block->format) {
         find_good_ranges(chain, block->format);
     }
+    make_room(chain, frames);
     while (input->fill < frames && block->frames > 0) {
         const uint32_t wanted = (frames - input->fill) * input->factor;
         if (input->factor == 1) {
@@ -189,6 +222,15 @@ void pyharm_input_fill(pyharm_phasor *chain, pyharm_block *block, uint32_t frame
             decimate_stage(chain);
         }
     }
+}
+
+void pyharm_input_view(const input_buffer *input, uint32_t channel, position start,
+                       channel_view *view) {
+    const frame_span missing = input->missing[channel];
+    const int32_t fill = (int32_t)input->fill;
+    view->samples = channel_in(input->frames, input->capacity, channel);
+    view->stride = VEC_WIDTH;
+    view->frames = span_meets(missing, frame_at(start), fill - 1) ? missing.first : fill;
 }
 
 static void empty(frame_span *span) {
@@ -209,10 +251,7 @@ void pyharm_input_drop(pyharm_phasor *chain, uint32_t frames) {
     input_buffer *input = &chain->input;
     input->fill -= frames;
     input->origin += frames * input->factor;
-    for (uint32_t bank = 0; bank < VEC_BANKS(chain->config.channels); bank++) {
-        vec *first = input->frames + bank * input->capacity;
-        pyharm_vec_move(first, first + frames, input->fill);
-    }
+    input->frames += frames;
     for (uint32_t channel = 0; channel < chain->config.channels; channel++) {
         move_back(&input->clipped[channel], (int32_t)frames);
         move_back(&input->missing[channel], (int32_t)frames);
@@ -222,6 +261,7 @@ void pyharm_input_drop(pyharm_phasor *chain, uint32_t frames) {
 /* The filter's pending sums may stay: they reach only the settling frames, which are never read. */
 void pyharm_input_restart(pyharm_phasor *chain, uint64_t first_frame) {
     input_buffer *input = &chain->input;
+    input->frames = input->storage;
     input->origin = first_frame;
     input->fill = input->stage_fill = 0;
     for (uint32_t channel = 0; channel < chain->config.channels; channel++) {

@@ -83,7 +83,8 @@ pyharm_status pyharm_resample(const float *samples, uint32_t count, pyharm_resam
         return PYHARM_ERROR_ARGUMENT;
     }
     resample_run run;
-    run.frames_per_bank = run.sums_per_bank = 0;
+    run.frames_per_bank = 0;
+    run.sums_per_bank = points;
     run.banks = 1;
     run.resampler = resampler;
     run.step = (position)step;
@@ -112,6 +113,9 @@ pyharm_status pyharm_resample(const float *samples, uint32_t count, pyharm_resam
     pyharm_vec_clear(outputs, points);
     pyharm_resample_run(&run);
 #endif
+    for (uint32_t point = 0; resampler == PYHARM_RESAMPLER_QUINTIC && point < points; point++) {
+        outputs[point] /= QUINTIC_GAIN;
+    }
     return PYHARM_OK;
 }
 

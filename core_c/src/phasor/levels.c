@@ -3,8 +3,8 @@
 
 #define AVERAGE_SECONDS 60U
 
-static float rms_of(moments first, moments second) {
-    return float_sqrt(float_max(alternating_power(first, second), 0.0F));
+static float rms_of(const moments halves[2]) {
+    return float_sqrt(float_max(alternating_power(halves), 0.0F));
 }
 
 /* A plain average at first, and then one that forgets over a minute. A dip moves it only at that
@@ -24,23 +24,38 @@ static void update_reference(level_watch *watch, const pyharm_phasor_config *con
     }
 }
 
+/* The RMS value of the cycle, and the lowest of those that overlap it by at least a half. */
+static float measure(level_watch *watch, const channel_view *view, const tracked_cycle *cycle,
+                     float *lowest) {
+    moments *halves = watch->halves;
+    const position half = cycle->step * (PYHARM_CYCLE_POINTS / 2);
+    const bool looks_ahead = frame_at(cycle_end(cycle) + half) < view->frames;
+    const uint32_t first = watch->has_halves ? 0 : 1;
+    halves[0] = halves[2];
+    halves[1] = halves[3];
+    for (uint32_t index = 2 - first; index < (looks_ahead ? 4 : 3); index++) {
+        halves[index] =
+            pyharm_probe_moments(view, cycle->start + half * (int32_t)(index - 1), cycle->step);
+    }
+    *lowest = float_infinity();
+    for (uint32_t index = first; index < (looks_ahead ? 3 : 2); index++) {
+        *lowest = float_min(*lowest, rms_of(halves + index));
+    }
+    watch->has_halves = looks_ahead;
+    return rms_of(halves + 1);
+}
+
 static void watch_channel(pyharm_phasor *chain, uint32_t channel, tracked_cycle *cycle) {
     const pyharm_phasor_config *config = &chain->config;
-    const input_buffer *input = &chain->input;
     level_watch *watch = &chain->levels[channel];
-    if (span_meets(input->missing[channel], frame_at(cycle->start), frame_at(cycle_end(cycle)))) {
-        watch->has_last_half = false;
+    channel_view view;
+    pyharm_input_view(&chain->input, channel, cycle->start, &view);
+    if (frame_at(cycle_end(cycle)) >= view.frames) {
+        watch->has_halves = false;
         return;
     }
-    const channel_view view = {channel_in(input->frames, input->capacity, channel), VEC_WIDTH,
-                               (int32_t)input->fill};
-    moments halves[2];
-    pyharm_probe_moments(&view, cycle->start, cycle->step, halves);
-    const float rms = rms_of(halves[0], halves[1]);
-    const float lowest =
-        watch->has_last_half ? float_min(rms, rms_of(watch->last_half, halves[0])) : rms;
-    watch->last_half = halves[1];
-    watch->has_last_half = true;
+    float lowest;
+    const float rms = measure(watch, &view, cycle, &lowest);
 
     const pyharm_channel_config *own = &config->channel[channel];
     if (own->declared_rms > 0.0F) {

@@ -16,7 +16,7 @@ float pyharm_spectrum_scale(const pyharm_phasor *chain, float frequency) {
     const float first = sinc(frequency);
     const float fourth = (first * first) * (first * first);
     const float sixth = fourth * (first * first);
-    float response = (float)(PYHARM_CYCLE_POINTS * chain->config.cycles);
+    float response = chain->sum_gain;
     if (chain->config.resampler == PYHARM_RESAMPLER_QUINTIC) {
         response *= sixth;
     } else if (chain->config.resampler == PYHARM_RESAMPLER_CUBIC) {
@@ -30,10 +30,11 @@ float pyharm_spectrum_scale(const pyharm_phasor *chain, float frequency) {
     return 1.41421356F / response;
 }
 
-/* An order's image lies at `period` less the order. It is carried if they are 1.5 orders apart. */
-static uint32_t carried_orders(float period) {
-    const uint32_t orders = (uint32_t)(0.5F * period - 0.75F);
-    return orders < PYHARM_ORDERS ? orders : PYHARM_ORDERS;
+/* An order's image lies at `period` less the order, and leaks into it the more, the nearer it is
+ * and the shorter the window. This keeps them 1.5 orders apart in a window of 10 cycles. */
+static uint32_t carried_orders(float period, uint32_t cycles) {
+    const float orders = 0.5F * period - (0.6F + 1.5F / (float)cycles);
+    return (uint32_t)float_clamp(orders, 1.0F, PYHARM_ORDERS);
 }
 
 static pyharm_complex bin_of(const pyharm_phasor *chain, uint32_t channel, uint32_t order) {
@@ -71,9 +72,10 @@ static void write_channel(pyharm_phasor *chain, uint32_t channel, const float *s
                           uint32_t turn) {
     const pyharm_channel_config *config = &chain->config.channel[channel];
     const uint32_t highest = chain->result.highest_order;
-    const float points = (float)(PYHARM_CYCLE_POINTS * chain->config.cycles);
+
     pyharm_complex *values = &chain->values[channel * PYHARM_ORDERS];
-    values[0] = cx(bin_of(chain, channel, 0).re / points * config->gain + config->offset, 0.0F);
+    values[0] =
+        cx(bin_of(chain, channel, 0).re / chain->sum_gain * config->gain + config->offset, 0.0F);
 
     const pyharm_complex advance = pyharm_unit_phasor(turn - skew_phase(chain, channel));
     pyharm_complex factor = cx(config->gain, 0.0F);
@@ -91,7 +93,7 @@ static void write_channel(pyharm_phasor *chain, uint32_t channel, const float *s
 
 void pyharm_spectrum_finish(pyharm_phasor *chain, float period, uint32_t turn) {
     const pyharm_phasor_config *config = &chain->config;
-    const uint32_t carried = carried_orders(period);
+    const uint32_t carried = carried_orders(period, config->cycles);
     const uint32_t highest = carried < PYHARM_MAX_ORDER ? carried : PYHARM_MAX_ORDER;
     chain->result.highest_order = highest;
     float scales[PYHARM_ORDERS];

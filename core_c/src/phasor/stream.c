@@ -12,7 +12,7 @@ void pyharm_chain_restart(pyharm_phasor *chain, uint64_t first_frame) {
     chain->window.last_centre = 0;
     pyharm_window_clear(chain);
     for (uint32_t channel = 0; channel < chain->config.channels; channel++) {
-        chain->levels[channel].has_last_half = false;
+        chain->levels[channel].has_halves = false;
     }
 }
 
@@ -45,13 +45,8 @@ static void track_cycle(pyharm_phasor *chain) {
         chain->history_count--;
     }
     tracked_cycle *cycle = &chain->history[chain->history_count++];
-
-    /* To the tracker, the record seems to end where samples are missing. */
-    const input_buffer *input = &chain->input;
-    channel_view view = {(const float *)input->frames, VEC_WIDTH, (int32_t)input->fill};
-    if (span_meets(input->missing[0], frame_at(chain->next_cycle), view.frames - 1)) {
-        view.frames = input->missing[0].first;
-    }
+    channel_view view;
+    pyharm_input_view(&chain->input, 0, chain->next_cycle, &view);
     pyharm_tracker_next(&chain->tracker, &view, chain->next_cycle, cycle);
     pyharm_levels_watch(chain, cycle);
     chain->next_cycle = cycle_end(cycle);

@@ -3,13 +3,19 @@
 #include "common/complex_math.h"
 #include "common/elementary.h"
 
-#define LINE_MEMORY      12 /* readings */
+#define SHORT_MEMORY     12 /* readings */
+#define LONG_MEMORY      40
 #define MISS_MEMORY      8
 #define OUTLIERS_FROM    6 /* the reading from which the spread is known well enough */
 #define WINS_TO_BE_AGILE 2 /* a jump of the angle can give the readings one win */
 #define MOST_BLIND       4
-#define LARGEST_SURPRISE 0.03F /* of a period; beyond it the lock is lost */
+#define LARGEST_SURPRISE 0.05F  /* of a period; beyond it the lock is lost */
+#define EARLY_SURPRISE   0.005F /* beyond it, a cycle before OUTLIERS_FROM is not trusted */
+#define LARGEST_CHANGE   0.6F   /* of size between probes: doubled or halved */
+#define EARLY_CHANGE     0.12F  /* the most before OUTLIERS_FROM, since it bends the reading */
+#define STEADY_CHANGE    0.05F  /* the most at which a lock is taken */
 #define LOCK_ITERATIONS  8
+#define PAIRS_FROM       192 /* frames a cycle; only orders above 80 then fold near the fundamental */
 
 static float in_frames(const period_tracker *tracker, float period) {
     return (float)tracker->base + period;
@@ -40,9 +46,10 @@ static float expected_period(const period_tracker *tracker) {
 static void hold(period_tracker *tracker, float period, bool locked) {
     tracker->period = tracker->reading = period;
     tracker->slope = tracker->trend = 0.0F;
-    tracker->line_miss = tracker->reading_miss = tracker->spread = 0.0F;
+    tracker->wobble = tracker->line_miss = tracker->reading_miss = tracker->spread = 0.0F;
     tracker->readings = tracker->wins = tracker->blind = 0;
     tracker->locked = locked;
+    tracker->disturbed = !locked;
 }
 
 void pyharm_tracker_start(period_tracker *tracker, float nominal_period) {
@@ -52,12 +59,13 @@ void pyharm_tracker_start(period_tracker *tracker, float nominal_period) {
     tracker->longest = nominal_period * LONGEST_PERIOD - (float)tracker->base;
     tracker->probe_lead = 0;
     hold(tracker, tracker->nominal, false);
+    tracker->disturbed = false;
 }
 
 int32_t pyharm_tracker_reach(const period_tracker *tracker) {
     const float frames = tracker->locked ? 2.0F * in_frames(tracker, expected_period(tracker))
                                          : 2.5F * in_frames(tracker, tracker->longest);
-    return (int32_t)frames + 3;
+    return (int32_t)frames + 5;
 }
 
 position pyharm_tracker_expected_step(const period_tracker *tracker) {
@@ -69,47 +77,60 @@ static float period_from(const period_tracker *tracker, int32_t frames, float ex
     return (float)(frames - tracker->base) - (float)frames * extra / (1.0F + extra);
 }
 
-static bool are_alike(pyharm_complex a, pyharm_complex b, float power_ratio) {
-    return cx_norm(a) < power_ratio * cx_norm(b) && cx_norm(b) < power_ratio * cx_norm(a);
+static pyharm_complex probe_at(const period_tracker *tracker, const channel_view *view,
+                               int32_t centre, float frames) {
+    return pyharm_probe_fundamental(view, centre, frames, tracker->base >= PAIRS_FROM);
+}
+
+/* About the share by which their sizes differ; at most 1, and 1 if both are 0. */
+static float size_change(pyharm_complex a, pyharm_complex b) {
+    const float both = cx_norm(a) + cx_norm(b);
+    return both > 0.0F ? float_abs(cx_norm(a) - cx_norm(b)) / both : 1.0F;
 }
 
 /* Whether the fundamental stands out, as it would not in noise, DC or another tone. The fewer the
  * frames, the more of their power noise can put there by chance. */
 static bool stands_out(const period_tracker *tracker, const channel_view *view, position start,
                        float period) {
-    moments halves[2];
-    pyharm_probe_moments(view, start, step_of(tracker, period), halves);
+    const position step = step_of(tracker, period);
+    const moments halves[2] = {
+        pyharm_probe_moments(view, start, step),
+        pyharm_probe_moments(view, start + step * (PYHARM_CYCLE_POINTS / 2), step)};
     const float frames = in_frames(tracker, period);
-    const float power = 2.0F * cx_norm(tracker->probe) / (frames * frames);
+    const float power = 0.5F * cx_norm(tracker->probe);
     const float least_share = float_min(0.2F + 8.0F / frames, 0.8F);
-    return power > least_share * alternating_power(halves[0], halves[1]) &&
-           power > 1e-6F * halves[0].mean_square;
+    return power > least_share * alternating_power(halves) && power > 1e-6F * halves[0].mean_square;
 }
 
 /* Compares two probes half a cycle apart, and again with the period that they give, until the
- * window fits the wave. Returns the frame of the first probe. */
+ * window fits the wave. Returns the frame of the first probe. The first success after a failure
+ * may still hold the tail of the disturbance, so it only clears the way for the next. */
 static int32_t find_lock(period_tracker *tracker, const channel_view *view, position start) {
+    const bool was_disturbed = tracker->disturbed;
+    tracker->disturbed = true;
     float period = tracker->nominal;
     for (uint32_t round = 0; round < LOCK_ITERATIONS; round++) {
         const float frames = in_frames(tracker, period);
-        const int32_t centre = frame_at(start) + (int32_t)frames;
+        const int32_t centre = frame_at(start) + (int32_t)frames + 1;
         const int32_t room = view->frames - 1 - centre - (int32_t)frames;
         const int32_t half = (int32_t)(0.5F * frames + 0.5F);
         const int32_t shift = half < room ? half : room;
         if (2 * shift < half) {
             break;
         }
-        tracker->probe = pyharm_probe_fundamental(view, centre, frames);
-        const pyharm_complex later = pyharm_probe_fundamental(view, centre + shift, frames);
+        tracker->probe = probe_at(tracker, view, centre, frames);
+        const pyharm_complex later = probe_at(tracker, view, centre + shift, frames);
         const float beyond_half = pyharm_angle(cx_neg(cx_mul_conj(later, tracker->probe)));
-        if (!are_alike(tracker->probe, later, 4.0F) || float_abs(beyond_half) > 0.4F) {
+        const float change = size_change(tracker->probe, later);
+        if (change > LARGEST_CHANGE || float_abs(beyond_half) > 0.4F) {
             break;
         }
         const float found = period_from(tracker, 2 * shift, 2.0F * beyond_half);
         if (float_abs(found - period) < 1e-6F * frames || round == LOCK_ITERATIONS - 1) {
             if (is_in_range(tracker, found) && float_abs(found - period) < 1e-3F * frames &&
-                are_alike(tracker->probe, later, 1.1F) && stands_out(tracker, view, start, found)) {
-                hold(tracker, found, true);
+                change < STEADY_CHANGE && stands_out(tracker, view, start, found)) {
+                hold(tracker, found, !was_disturbed);
+                tracker->disturbed = false;
             }
             return centre;
         }
@@ -118,8 +139,13 @@ static int32_t find_lock(period_tracker *tracker, const channel_view *view, posi
     return 0;
 }
 
+/* Noise, flicker and interharmonics move the size as much as the angle; the frequency does not. */
+static bool is_only_wobble(const period_tracker *tracker) {
+    return tracker->wobble > 0.5F * tracker->line_miss;
+}
+
 /* Scores both predictions of a reading. Returns the line's error, cut down if it is an outlier. */
-static float judge(period_tracker *tracker, float reading) {
+static float judge(period_tracker *tracker, float reading, float wobble) {
     const float error = reading - (tracker->period + tracker->slope);
     if (tracker->readings < 3) {
         return error;
@@ -128,7 +154,8 @@ static float judge(period_tracker *tracker, float reading) {
     const float reading_error = reading - (tracker->reading + tracker->trend);
     tracker->line_miss += gain * (float_abs(error) - tracker->line_miss);
     tracker->reading_miss += gain * (float_abs(reading_error) - tracker->reading_miss);
-    if (tracker->reading_miss >= 0.5F * tracker->line_miss) {
+    tracker->wobble += gain * (wobble - tracker->wobble);
+    if (tracker->reading_miss >= 0.5F * tracker->line_miss || is_only_wobble(tracker)) {
         tracker->wins = 0;
     } else if (!is_agile(tracker)) {
         tracker->wins++;
@@ -141,12 +168,13 @@ static float judge(period_tracker *tracker, float reading) {
 }
 
 /* The gains are those of a least-squares line through the last `readings`. */
-static void learn(period_tracker *tracker, float reading) {
-    if (tracker->readings < LINE_MEMORY) {
+static void learn(period_tracker *tracker, float reading, float wobble) {
+    if (tracker->readings < LONG_MEMORY) {
         tracker->readings++;
     }
-    const float error = judge(tracker, reading);
-    const float n = (float)tracker->readings;
+    const float error = judge(tracker, reading, wobble);
+    const bool hurry = tracker->readings > SHORT_MEMORY && !is_only_wobble(tracker);
+    const float n = (float)(hurry ? SHORT_MEMORY : tracker->readings);
     const float share = error / (n * (n + 1.0F));
     tracker->period = (tracker->period + tracker->slope) + (4.0F * n - 2.0F) * share;
     if (tracker->readings > 1) {
@@ -162,11 +190,10 @@ static void coast(period_tracker *tracker) {
 }
 
 /* Probes the end of the cycle, if the frames allow. Returns the frame of the probe. */
-static int32_t follow(period_tracker *tracker, const channel_view *view, position start) {
-    const float expected = expected_period(tracker);
+static int32_t follow(period_tracker *tracker, const channel_view *view, position start,
+                      float expected) {
     const float frames = in_frames(tracker, expected);
-    const int32_t centre =
-        frame_at(start + step_of(tracker, expected) * PYHARM_CYCLE_POINTS + ONE_FRAME / 2);
+    const int32_t centre = frame_at(start + step_of(tracker, expected) * PYHARM_CYCLE_POINTS) + 2;
     if (centre + (int32_t)frames >= view->frames) {
         coast(tracker);
         if (++tracker->blind > MOST_BLIND) {
@@ -175,7 +202,7 @@ static int32_t follow(period_tracker *tracker, const channel_view *view, positio
         return centre;
     }
     const pyharm_complex earlier = tracker->probe;
-    tracker->probe = pyharm_probe_fundamental(view, centre, frames);
+    tracker->probe = probe_at(tracker, view, centre, frames);
     if (tracker->blind > 0) {
         tracker->blind = 0;
         coast(tracker);
@@ -183,9 +210,10 @@ static int32_t follow(period_tracker *tracker, const channel_view *view, positio
     }
     const float reading = period_from(tracker, centre - (frame_at(start) + tracker->probe_lead),
                                       pyharm_angle(cx_mul_conj(tracker->probe, earlier)));
-    if (are_alike(earlier, tracker->probe, 4.0F) &&
+    const float change = size_change(earlier, tracker->probe);
+    if (change < (tracker->readings < OUTLIERS_FROM ? EARLY_CHANGE : LARGEST_CHANGE) &&
         float_abs(reading - expected) < LARGEST_SURPRISE * frames) {
-        learn(tracker, reading);
+        learn(tracker, reading, change * frames / PYHARM_TWO_PI);
     } else {
         hold(tracker, expected, false);
     }
@@ -194,19 +222,23 @@ static int32_t follow(period_tracker *tracker, const channel_view *view, positio
 
 void pyharm_tracker_next(period_tracker *tracker, const channel_view *view, position start,
                          tracked_cycle *cycle) {
+    const float expected = expected_period(tracker);
     const int32_t probed =
-        tracker->locked ? follow(tracker, view, start) : find_lock(tracker, view, start);
+        tracker->locked ? follow(tracker, view, start, expected) : find_lock(tracker, view, start);
     const float wanted = is_agile(tracker) ? tracker->reading : tracker->period;
     const float period = within_range(tracker, wanted);
     if (tracker->locked && !is_in_range(tracker, wanted)) {
         hold(tracker, period, false);
     }
+    const float frames = in_frames(tracker, period);
+    const bool doubtful = tracker->readings > 0 && tracker->readings < OUTLIERS_FROM &&
+                          float_abs(tracker->reading - expected) > EARLY_SURPRISE * frames;
     cycle->start = start;
     cycle->step = step_of(tracker, period);
     cycle->chirp = (int32_t)((is_agile(tracker) ? tracker->trend : tracker->slope) * 2097152.0F);
-    cycle->slip = (tracker->reading - period) / in_frames(tracker, period);
+    cycle->slip = (tracker->reading - period) / frames;
     cycle->jitter = float_min(tracker->spread, 0.5F * tracker->reading_miss);
-    cycle->locked = tracker->locked;
+    cycle->locked = tracker->locked && !doubtful;
     cycle->agile = is_agile(tracker);
     tracker->probe_lead = probed - frame_at(cycle_end(cycle));
 }

@@ -37,12 +37,14 @@ typedef struct {
     float reading, trend;          /* the last reading and its change */
     float line_miss, reading_miss; /* how far each has lately been from the next reading */
     float spread;                  /* like line_miss, but with outliers cut down */
-    pyharm_complex probe;          /* the last one */
-    int32_t probe_lead;            /* its frame, less that of the next cycle's start */
-    uint8_t readings;              /* since locking, up to the line's memory */
-    uint8_t wins;                  /* cycles in a row in which the readings predicted better */
-    uint8_t blind;                 /* cycles in a row without a probe */
+    float wobble; /* how much the size has lately changed, as the same angle would in a reading */
+    pyharm_complex probe; /* the last one */
+    int32_t probe_lead;   /* its frame, less that of the next cycle's start */
+    uint8_t readings;     /* since locking, up to the line's memory */
+    uint8_t wins;         /* cycles in a row in which the readings predicted better */
+    uint8_t blind;        /* cycles in a row without a probe */
     bool locked;
+    bool disturbed; /* the lock was lost, or the last try for it failed */
 } period_tracker;
 
 void pyharm_tracker_start(period_tracker *tracker, float nominal_period);

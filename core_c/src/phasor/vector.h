@@ -36,6 +36,15 @@ typedef int16_t short_vec;
 
 #define VEC_ZERO ((vec){0})
 
+#if defined(__GNUC__)
+#define PRAGMA(words) _Pragma(#words)
+#define UNROLL(times) PRAGMA(GCC unroll times)
+#define OUT_OF_LINE   __attribute__((noinline))
+#else
+#define UNROLL(times)
+#define OUT_OF_LINE
+#endif
+
 typedef struct {
     vec re, im;
 } complex_vec;

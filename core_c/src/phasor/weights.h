@@ -9,14 +9,17 @@
 #define TAPS_BEFORE 2
 #define TAPS_AFTER  3
 
+/* The quintic weights are left this many times too large, which saves scaling each one. */
+#define QUINTIC_GAIN 120.0F
+
 /* One of the two mirrored halves of the quintic B-spline. */
 PYHARM_INLINE void quintic_half(const vec *t, vec *outer, vec *middle, vec *inner) {
     const vec square = *t * *t;
     const vec next = *t + 1.0F;
     const vec next_square = next * next;
-    *outer = square * square * (*t * (1.0F / 120));
-    *middle = next_square * next_square * (next * (1.0F / 120)) - *outer * 6.0F;
-    *inner = (square * (square * 0.25F - 0.5F) + 0.55F) - *outer * 10.0F;
+    *outer = square * square * *t;
+    *middle = next_square * next_square * next - *outer * 6.0F;
+    *inner = (square * (square * 30.0F - 60.0F) + 66.0F) - *outer * 10.0F;
 }
 
 PYHARM_INLINE void quintic_weights(const vec *t, vec w[TAPS]) {
