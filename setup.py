@@ -3,6 +3,7 @@
 import os
 import shlex
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -15,6 +16,7 @@ INCLUDE = ["core_c/include", "core_c/src"]
 EXACT_FLAGS = ["-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-g0"]
 # Added last, and for the core alone: sanitizers, or -DPYHARM_SCALAR to leave out the AVX2 path.
 CORE_FLAGS = shlex.split(os.environ.get("PYHARM_CORE_FLAGS", ""))
+JOBS = min(os.cpu_count() or 1, 8)
 
 
 def find(folder: str, pattern: str) -> list[str]:
@@ -25,18 +27,22 @@ class BuildWithCore(build_ext):
     """Compile the core once, into an archive from which each extension takes what it uses."""
 
     def build_extensions(self) -> None:
-        objects = self.compiler.compile(
-            find("core_c/src", "*.c"),
-            output_dir=self.build_temp,
-            include_dirs=INCLUDE,
-            extra_postargs=["-std=c99", "-O3", *EXACT_FLAGS, *CORE_FLAGS],
-        )
+        with ThreadPoolExecutor(JOBS) as pool:
+            objects = list(pool.map(self.compile_core_source, find("core_c/src", "*.c")))
         archive = Path(self.compiler.library_filename("pyharm", output_dir=self.build_temp))
         archive.unlink(missing_ok=True)
         self.compiler.create_static_lib(objects, "pyharm", output_dir=self.build_temp)
         for extension in self.extensions:
             extension.extra_objects.append(str(archive))
+        self.parallel = self.parallel or JOBS
         super().build_extensions()
+
+    def compile_core_source(self, source: str) -> str:
+        flags = ["-std=c99", "-O3", *EXACT_FLAGS, *CORE_FLAGS]
+        objects: list[str] = self.compiler.compile(
+            [source], output_dir=self.build_temp, include_dirs=INCLUDE, extra_postargs=flags
+        )
+        return objects[0]
 
 
 class BuildWithSources(build_py):
@@ -54,20 +60,30 @@ class BuildWithSources(build_py):
         shutil.copy("LICENSE", target)
 
 
-bindings = Extension(
-    "*",
-    ["pyharm/_core/*.pyx"],
-    include_dirs=INCLUDE,
-    depends=find("core_c", "*.[ch]"),
-    extra_compile_args=["-O1", *EXACT_FLAGS],
-)
-
-setup(
-    ext_modules=cythonize(
-        [bindings],
+def extensions() -> list[Extension]:
+    flags = ["-O1", "-Wno-unused-function", *EXACT_FLAGS]
+    bindings = Extension(
+        "*",
+        ["pyharm/_core/*.pyx"],
+        include_dirs=INCLUDE,
+        depends=find("core_c", "*.[ch]"),
+        extra_compile_args=flags,
+    )
+    # One copy of Cython's support code for all the bindings halves the time of a build.
+    support = Extension("pyharm._core._support", [], extra_compile_args=flags)
+    cythonized: list[Extension] = cythonize(
+        [bindings, support],
         build_dir="build/cython",
         compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False},
+        shared_utility_qualified_name=support.name,
+        nthreads=JOBS,
         quiet=True,
-    ),
-    cmdclass={"build_ext": BuildWithCore, "build_py": BuildWithSources},
-)
+    )
+    return cythonized
+
+
+if __name__ == "__main__":  # Cython's worker processes may import this file.
+    setup(
+        ext_modules=extensions(),
+        cmdclass={"build_ext": BuildWithCore, "build_py": BuildWithSources},
+    )
