@@ -1,5 +1,8 @@
 from . import reference as reference
+from ._active import Prediction as Prediction
 from ._active import Scan as Scan
+from ._active import load_scan as load_scan
+from ._active import predict as predict
 from ._active import pulse_sweep as pulse_sweep
 from ._active import scan as scan
 from ._analysis import Analysis as Analysis

@@ -2,15 +2,41 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from pyharm._analysis.series import Series
-from pyharm._arrays import Complex64s
+from pyharm._analysis.series import Fundamental, Series
+from pyharm._analysis.settings import Settings
+from pyharm._arrays import Complex64s, Complexes
 from pyharm._calibration import Calibration
 from pyharm._estimate import Estimate
+from pyharm._estimate import estimate as estimate_series
 
 RELIABLE_RADIUS = 0.15
+_IN_STEP = 0.6  # the correlation between the sizes of two series' steps
+
+
+def judge(
+    series: Series, order: int, v: Complex64s, i: Complex64s, part: slice, settings: Settings
+) -> Estimate:
+    """Estimate from a part of the order's series, and weigh in all that the recording adds."""
+
+    def doubted(found: Estimate, start: int, stop: int) -> Estimate:
+        found = for_reversed_sensor(found, series)
+        if found.verdict != "rejected":
+            span = slice(part.start + start, part.start + stop)
+            steps = Steps.of(series.admittance[span], i[span])
+            background = abs(np.nanmean(v[span] + np.complex64(found.z_utility) * i[span]))
+            found = for_side(found, series.fundamental, steps)
+            found = for_phase_reference(found, series.fundamental, steps, order, background)
+        if settings.calibration:
+            found = for_calibration(found, series, settings.calibration, order * series.frequency)
+        return found
+
+    whole = doubted(estimate_series(v[part], i[part], settings.method), 0, part.stop - part.start)
+    stretches = [replace(s, estimate=doubted(s.estimate, s.start, s.stop)) for s in whole.stretches]
+    return replace(whole, stretches=tuple(stretches))
 
 
 def widen(estimate: Estimate, extra: float, cause: str, reason: str) -> Estimate:
@@ -37,26 +63,48 @@ def reject(estimate: Estimate, cause: str, reason: str) -> Estimate:
     )
 
 
+class Steps(NamedTuple):
+    """Changes from window to window, without the gaps."""
+
+    load: Complexes
+    """Of the customer's admittance at the fundamental."""
+    current: Complexes
+    """Of the order in question."""
+
+    @classmethod
+    def of(cls, admittance: Complex64s, current: Complex64s) -> "Steps":
+        load, change = np.diff(admittance.astype(complex)), np.diff(current.astype(complex))
+        known = np.isfinite(load) & np.isfinite(change)
+        return cls(load[known], change[known])
+
+
+def for_side(estimate: Estimate, fundamental: Fundamental, steps: Steps) -> Estimate:
+    """A grid with little resistance looks like a capacitor on the customer's side, reversed.
+    It is the grid if the order changes just when the customer's own load does."""
+    if estimate.cause != "side_unknown" or fundamental.source != "fitted":
+        return estimate
+    load, current = (np.abs(each) - np.abs(each).mean() for each in steps)
+    if not load @ current > _IN_STEP * np.linalg.norm(load) * np.linalg.norm(current):
+        return estimate
+    reason = (
+        "The resistance is too small to resolve, but the customer's load steps drive this order."
+    )
+    return replace(estimate, verdict="reliable", cause="none", reason=reason)
+
+
 def for_phase_reference(
-    estimate: Estimate, series: Series, order: int, v: Complex64s, i: Complex64s, part: slice
+    estimate: Estimate, fundamental: Fundamental, steps: Steps, order: int, background: float
 ) -> Estimate:
     """An error in Z1 still turns the background with each load step, by `order` times as much.
 
     The bias is the part of that turning which goes in step with this order's current.
     """
-    if estimate.verdict == "rejected":
+    if not steps.current.any():
         return estimate
-    z = estimate.z_utility
-    load_steps, steps = np.diff(series.admittance[part]), np.diff(i)
-    known = np.isfinite(load_steps) & np.isfinite(steps)
-    load_steps, steps = load_steps[known].astype(complex), steps[known].astype(complex)
-    if not steps.any():
-        return estimate
-    coupling = (abs(np.vdot(steps, load_steps)) + abs(np.dot(steps, load_steps))) / 2
-    background = abs(np.nanmean(v + np.complex64(z) * i))
+    coupling = (abs(np.vdot(steps.current, steps.load)) + abs(steps.current @ steps.load)) / 2
     # Where nothing is known of Z1, this order's impedance gives its rough size.
-    z1_doubt = min(series.fundamental.radius, abs(z) / math.sqrt(order))
-    bias = order * background * z1_doubt * coupling / np.vdot(steps, steps).real
+    z1_doubt = min(fundamental.radius, abs(estimate.z_utility) / math.sqrt(order))
+    bias = order * background * z1_doubt * coupling / np.linalg.norm(steps.current) ** 2
     reason = (
         "Load steps turn the phase reference, and the recording does not show by how much; "
         "record for longer, or give --short-circuit-mva."

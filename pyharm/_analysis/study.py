@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from pyharm._analysis import doubts
+from pyharm._analysis.doubts import judge
 from pyharm._analysis.measuring import Median
 from pyharm._analysis.series import BLOCK_WINDOWS, Fundamental, Port, Series
 from pyharm._analysis.settings import Settings
 from pyharm._analysis.spans import Span, change_reason, combine
 from pyharm._arrays import Complex64s, Floats
 from pyharm._emission import Emission, EmissionAccumulator
-from pyharm._estimate import METHODS, Estimate, estimate
+from pyharm._estimate import METHODS, Estimate
 
 _HISTORY_WINDOWS = 100  # the fewest behind a point of the impedance over time
 
@@ -84,7 +84,7 @@ class _OrderStudy:
 
     def add(self, series: Series, history_points: int) -> None:
         v, i = series.at(self.order)
-        found = self._estimate(series, v, i, self._settings.method, slice(0, len(v)))
+        found = judge(series, self.order, v, i, slice(0, len(v)), self._settings)
         self._emission.add(v, i, found)
         self._blocks.append(Span(*series.seconds(0, len(v)), found))
         self._steady += [
@@ -115,28 +115,11 @@ class _OrderStudy:
     def _add_details(self, series: Series, v: Complex64s, i: Complex64s, points: int) -> None:
         points = max(1, min(points, len(v) // _HISTORY_WINDOWS))
         for start, stop in pairwise(np.linspace(0, len(v), points + 1).astype(int).tolist()):
-            found = self._estimate(series, v, i, self._settings.method, slice(start, stop))
+            found = judge(series, self.order, v, i, slice(start, stop), self._settings)
             self._history.append(Span(*series.seconds(start, stop), found))
         self._methods = self._methods or {
-            method: self._estimate(series, v, i, method, slice(0, len(v))) for method in METHODS
-        }
-
-    def _estimate(
-        self, series: Series, v: Complex64s, i: Complex64s, method: str, part: slice
-    ) -> Estimate:
-        def doubted(found: Estimate, span: slice) -> Estimate:
-            found = doubts.for_reversed_sensor(found, series)
-            found = doubts.for_phase_reference(found, series, self.order, v[span], i[span], span)
-            if calibration := self._settings.calibration:
-                frequency = self.order * series.frequency
-                found = doubts.for_calibration(found, series, calibration, frequency)
-            return found
-
-        found = doubted(estimate(v[part], i[part], method), part)
-        stretches = tuple(
-            replace(
-                s, estimate=doubted(s.estimate, slice(part.start + s.start, part.start + s.stop))
+            method: judge(
+                series, self.order, v, i, slice(0, len(v)), replace(self._settings, method=method)
             )
-            for s in found.stretches
-        )
-        return replace(found, stretches=stretches)
+            for method in METHODS
+        }

@@ -25,8 +25,6 @@
 extern "C" {
 #endif
 
-#define PYHARM_REFERENCE_LAG 3 /* windows between the terms of a difference */
-
 /* Fits Z1 from the changes of the fundamental, in fixed memory; windows older than some hours
  * fade out. The fields are private. */
 typedef struct {
@@ -34,10 +32,8 @@ typedef struct {
         float magnitude;
         uint32_t phase;
         pyharm_complex admittance;
-    } recent[2 * PYHARM_REFERENCE_LAG]; /* newest first */
-    struct pyharm_reference_sums {
-        float xx, xy, yy, xd, yd, dd, count;
-    } magnitude, angle;
+    } last, before_last;
+    float sums[2][7]; /* of the regressions on the voltage's magnitude and on its angle */
     pyharm_complex weighted_admittance;
     float unit; /* of admittance, so that the sums stay in range */
     uint32_t run;
