@@ -19,6 +19,7 @@ from pyharm._io.storage import Context
 from pyharm._io.text.dates import after
 
 _WANDER = 0.25  # samples by which a span may stray from the even grid and be taken as it is
+_SLOWEST_PERIOD = 0.015  # seconds
 _LONGEST_GAP = 1 << 44  # samples
 
 
@@ -96,6 +97,12 @@ def _from_times(capture: Capture, context: Context) -> Capture:
         spans = []
     if sum(span.count for span in spans) < frames.count / 2:
         spans = []
+    if spans and not rate and min(span.period for span in spans) > _SLOWEST_PERIOD:
+        raise InputError(
+            f"{capture.name} has a row every {spans[0].period:.3g} s, so it is a trend and not "
+            "waveforms (unless --time-unit is needed). A trend must have harmonics with angles, "
+            "under headings such as 'Va h5 mag' and 'Va h5 angle'"
+        )
     return replace(capture, spans=spans)
 
 
@@ -161,7 +168,7 @@ def _rate(part: list[_Piece]) -> float:
     weights = np.array([float(piece.span.count) for piece in part]) ** 3
     rate = 1 / float(np.average([piece.span.period for piece in part], weights=weights))
     longest = part[int(weights.argmax())].span
-    tolerance = min(1e-3, longest.slack / longest.duration) + 1e-11
+    tolerance = min(1e-3, longest.slack / longest.duration) + 1e-14
     rounded = (float(f"{rate:.{digits}g}") for digits in range(2, 18))
     return next(value for value in rounded if abs(value / rate - 1) <= tolerance)
 

@@ -1,6 +1,5 @@
 """What the user supplies where a file is silent or ambiguous."""
 
-import codecs
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -56,7 +55,6 @@ class Options:
                 raise InputError(f"{name} must be one of {allowed}, not {getattr(self, name)!r}")
         if self.encoding is not None:
             try:
-                codecs.decode(b"", self.encoding) + ""
                 b"1234".decode(self.encoding, "replace")
             except (LookupError, TypeError, ValueError):
                 raise InputError(

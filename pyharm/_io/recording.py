@@ -57,7 +57,7 @@ class Recording(Measurement):
         nominal: int | None = None,
         start: datetime | None = None,
     ) -> "Recording":
-        """Volts and amperes, each (n,) or (n, phases), with NaN where missing. Nothing is copied."""
+        """Volts and amperes, each (n,) or (n, phases), NaN where missing. Nothing is copied."""
         from pyharm._io.in_memory import from_arrays  # which builds on this module
 
         return from_arrays(voltage, current, rate, nominal, start)

@@ -89,6 +89,7 @@ def sampled_irregularly(frames: Frames, times: Times, width: int) -> bool:
             return False
         multiples = steps / np.median(steps)
         odd = (np.abs(multiples - np.maximum(1, np.rint(multiples))) > 0.02) & (multiples < 3)
+        odd &= steps > 0  # equal stamps are rounding
         share = steps[:-1] / (steps[:-1] + steps[1:])
         uneven = np.flatnonzero((odd[:-1] | odd[1:]) & (np.abs(share - 0.5) > 0.01))
         if len(uneven) < max(8, len(steps) // 200):

@@ -31,7 +31,8 @@ class _Piece:
     rows: list[Floats] = field(default_factory=list)
     times: list[Floats] = field(default_factory=list)
     ticks: int = 0
-    noise: float = 0.0
+    noise: float = 0.0  # the spread of the steps
+    roughest: float = 0.0  # and the most by which one is off
 
     def add(self, rows: Floats, times: Floats) -> None:
         groups = max(2, len(rows) // _GROUP)
@@ -39,7 +40,9 @@ class _Piece:
         self.times.append(_means(times, groups))
         self.ticks += len(rows)
         period = (times[-1] - times[0]) / (rows[-1] - rows[0])
-        self.noise = max(self.noise, float(np.std(np.diff(times) - np.diff(rows) * period)))
+        excess = np.diff(times) - np.diff(rows) * period
+        self.noise = max(self.noise, float(np.std(excess)))
+        self.roughest = max(self.roughest, float(np.abs(excess).max()))
 
     def span(self) -> Span:
         rows, times = np.concatenate(self.rows), np.concatenate(self.times)
@@ -48,8 +51,9 @@ class _Piece:
         ends = np.array([self.first, self.stop])
         line = times.mean() + (ends - rows.mean()) * period
         wander = along - across * period
-        if np.abs(wander).max() < 0.1 * period + self.noise or (np.diff(times) <= 0).any():
-            return Span(ends, line, slack=12 * self.noise / self.ticks**0.5)
+        if np.abs(wander).max() < 0.1 * period + self.roughest or (np.diff(times) <= 0).any():
+            slack = 12 * self.noise / self.ticks**0.5 + 8 * np.spacing(np.abs(line).max())
+            return Span(ends, line, float(slack))
         knots = np.unique(np.r_[ends, rows.astype(np.int64)])
         return Span(knots, line[0] + (knots - ends[0]) * period + np.interp(knots, rows, wander))
 
@@ -150,7 +154,9 @@ def _rate_changes(rows: Floats, stamps: Floats) -> list[int]:
             near = slice(low, (group + 2) * _GROUP + _LAG)
             steps = np.diff(stamps[near]) / np.diff(rows[near])
             as_before = np.abs(steps - before) < np.abs(steps - after)
-            changes.append(low + 1 + int(np.argmax(np.r_[0, np.cumsum(as_before - 0.5)])))
+            change = low + 1 + int(np.argmax(np.r_[0, np.cumsum(as_before - 0.5)]))
+            if not changes or change > changes[-1] + _LAG:
+                changes.append(change)
     return changes
 
 
@@ -186,14 +192,17 @@ def _carries(jumps: Bools, steps: Floats) -> Bools:
 
 def _slips(rows: Floats, stamps: Floats) -> Bools:
     """Losses of a sample or two, which under coarse stamps show only in averages."""
-    groups = len(rows) // _GROUP
+    groups, slips = len(rows) // _GROUP, np.zeros(len(rows) - 1, bool)
+    steps = np.diff(stamps)
+    fine = rows[-1] - rows[0] < 1.2 * len(rows)
+    if fine and np.mean(np.abs(steps / np.median(steps) - 1) > 0.1) < 0.2:
+        return slips  # the stamps are steady enough for every loss to show as a jump
     knot_rows, knot_times = _means(rows, groups), _means(stamps, groups)
     across, along = knot_rows[2:] - knot_rows[:-2], knot_times[2:] - knot_times[:-2]
     periods = np.median(sliding_window_view(np.pad(along / across, 5, "reflect"), 11), axis=1)
     excess = np.abs(along - across * periods)
     slipped = excess > np.maximum(0.7 * periods, 8 * _local(excess, 0.5))
     slipped &= (excess >= np.r_[0, excess[:-1]]) & (excess > np.r_[excess[1:], 0])
-    slips = np.zeros(len(rows) - 1, bool)
     for knot in np.flatnonzero(slipped):
         near = slice(knot * len(rows) // groups, (knot + 3) * len(rows) // groups)
         offsets = stamps[near] - rows[near] * periods[knot]

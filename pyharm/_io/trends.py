@@ -41,6 +41,7 @@ class _Series:
     """The columns of one channel, by order and part."""
 
     name: str
+    is_voltage: bool
     columns: dict[int, dict[Part, int]] = field(default_factory=dict)
     rms: int | None = None  # the whole RMS value, a stand-in for a missing fundamental
     relative: dict[int, float] = field(default_factory=dict)  # orders given against the fundamental
@@ -90,7 +91,9 @@ def _series(trend: Trend, trial: Float32s) -> list[_Series]:
     for column, harmonic in wanted:
         order = harmonic.order if any_order else trend.default_order
         if order is not None and 1 <= order <= HIGHEST_ORDER:
-            one = found.setdefault(harmonic.key, _Series(harmonic.channel or "channel"))
+            one = found.setdefault(
+                harmonic.key, _Series(harmonic.channel or "channel", harmonic.key[0] == "voltage")
+            )
             parts, part = one.columns.setdefault(order, {}), harmonic.part or "magnitude"
             earlier = trend.columns[parts[part]] if part in parts else None
             if earlier and earlier.unit == harmonic.unit:
@@ -185,9 +188,12 @@ class _Converter:
         return one.rms if first is None or 1 in one.relative else first
 
     def orders(self, one: _Series, has_angles: bool) -> list[int]:
-        return [
-            h for h in self._sizes(one) if not has_angles or _is_complex(one.columns[h]) or h == 1
-        ]
+        """A voltage's fundamental may lack its angle: it is what the others are referred to."""
+        orders = [h for h in self._sizes(one) if not has_angles or _is_complex(one.columns[h])]
+        has_size = 1 in self._sizes(one) or (bool(one.relative) and one.rms is not None)
+        if has_size and (one.is_voltage or "angle" in one.columns.get(1, {})):
+            return sorted({1, *orders})
+        return orders
 
     def channel(self, one: _Series, number: int) -> Channel:
         columns = [*self._sizes(one).values(), *([] if one.rms is None else [one.rms])]
@@ -221,10 +227,13 @@ class _Converter:
             if base == one.rms:
                 shares = [abs(phasors[h]) * f for h, f in one.relative.items() if h > 1]
                 size = numbers[:, base] / np.sqrt(1 + np.nansum(np.square(shares), axis=0))
+                angle = one.columns.get(1, {}).get("angle")
+                phasors.setdefault(
+                    1, size * np.exp(1j * (0 if angle is None else numbers[:, angle]))
+                )
             else:
                 size = np.abs(phasors[1])
             phasors |= {h: phasors[h] * share * size for h, share in one.relative.items()}
-        # A fundamental without an angle still serves to show percentages.
         return {order: phasors[order] for order in self.orders(one, has_angles)}
 
 

@@ -143,13 +143,14 @@ def _channel(lines: _Lines, number: int, context: Context) -> Channel:
 
 def _line_frequency(lines: _Lines) -> float | None:
     value = lines.number(lines.take("the line frequency")[0], "the line frequency", 0)
+    if "," in lines.peek().rstrip(", \t"):
+        return None  # its line was blank, and that was the number of rates
+    lines.take("the number of rates")
     return value or None
 
 
 def _rates(lines: _Lines) -> list[tuple[float, int]]:
     """The count of rates is often wrong, so the lines up to the first date are taken."""
-    if "," not in lines.peek().rstrip(", \t"):  # absent if the line frequency was left blank
-        lines.take("the number of rates")
     rates = []
     while not _DATE.match(lines.peek()):
         fields = lines.take("a rate and its last sample", at_least=2)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from pyharm._io.labels import is_unit, parse_label
@@ -14,9 +15,10 @@ def _word(pattern: str) -> re.Pattern[str]:
 
 
 _UNWANTED = _word(
-    r"min(imum)?|max(imum)?|std(ev)?|c?p9\d|t[hdi]d\w*|ih\d*|interharm\w*|crest|cf|pst|plt|unbal\w*"
-    r"|half|pf|dpf|cos\w*|watts?|power|k?w|k?var?|k factor|dc"
+    r"min(imum)?|max(imum)?|std(ev)?|c?p9\d|t[hdi]d\w*|interharm\w*|crest|cf|pst|plt|unbal\w*"
+    r"|half|pf|dpf|cos\w*|watts?|power|k?w|kva|k?var|k factor|dc"
 )
+_INTERHARMONIC = _word("ih")  # unless it is the current's, as in "Ih5"
 _FILLER = _word(r"avg|ave|average|mean|priem|mittel\w*|rms|harm(onics?)?|value|val|of|order|ph-n")
 _PARTS: tuple[tuple[Part, re.Pattern[str]], ...] = (
     ("real", _word(r"re|real(teil)?")),
@@ -59,7 +61,7 @@ class Harmonic:
     unit: str
     peak: bool
 
-    @property
+    @cached_property
     def key(self) -> tuple[str | None, str, str]:
         """The same for all the columns of one channel."""
         label = parse_label(self.channel)
@@ -101,7 +103,8 @@ def _parse(
 ) -> Harmonic | None:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", heading[:200])
     text, unit = _take_unit(text)
-    if _UNWANTED.search(text) or unit == "other":
+    between = _INTERHARMONIC.search(text) and parse_label(_INTERHARMONIC.sub(" ", text)).quantity
+    if _UNWANTED.search(text) or unit == "other" or between:
         return None
     text, part = _take_part(conductor.sub(" ", text) if conductor else text)
     if unit in ("deg", "rad"):

@@ -67,9 +67,10 @@ class Preamble:
         bare = re.sub(r"^\s*(?:#|//|%)+ ?(?=\s*[\w\"])", "", line)
         if self._layout.separator != WHITESPACE:
             return split(bare, self._layout.separator)
+        widths = (self._width, self._width - self._counts_rows())
         units_attached = re.findall(r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?", bare)
         ways = (split(bare, WHITESPACE), units_attached, re.split(r"\s{2,}|\t|,\s*", bare.strip()))
-        return next((cells for cells in ways if len(cells) == self._width), [bare.strip()])
+        return next((cells for cells in ways if len(cells) in widths), [bare.strip()])
 
     def header_rows(self) -> list[list[str]]:
         """The rows just above the data that have a cell for each column, the nearest first."""

@@ -36,11 +36,16 @@ def find_roles(headings: list[Heading], head: Floats) -> Roles:
             roles.counter = place
         elif leading and roles.time is None and _is_unnamed_time(heading, values):
             roles.time = place
-        else:
+        elif roles.time is None or not _repeats_time(values, head[:, roles.time]):
             roles.signals.append(place)
     if not roles.signals:
         raise InputError("it has times, but no column of samples")
     return roles
+
+
+def _repeats_time(values: Floats, times: Floats) -> bool:
+    """Some instruments write the time again before each channel."""
+    return time_column.rises(values) and np.allclose(values, times, 0, np.nanstd(times) / 100, True)
 
 
 def _is_orderly(values: Floats) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -85,15 +86,21 @@ def find_decimal(columns: Sequence[Sequence[str]], separator: str) -> str:
         for mark in ".,"
         if mark in cell and not _GROUPED[mark].match(cell)
     }
+    if len(proven) == 2:  # columns may differ, but a few damaged cells do not decide
+        counts = Counter(
+            mark for column in columns for cell in column for mark in ".," if mark in cell
+        )
+        (usual, most), (_, least) = counts.most_common()
+        return usual if least < most / 50 else ".,"
     if proven:
-        return "".join(sorted(proven, reverse=True))
-    # Every mark has three digits after it. If a column also has bare numbers, they may be small.
+        return proven.pop()
+    # Every mark has three digits after it. A point is taken as decimal, unless bare numbers
+    # beside it may be the ones below a thousand.
     for column in columns:
         marked = [cell for cell in column if re.search("[.,]", cell)]
-        if marked and len(marked) < len(column) and (separator != "," or "," in marked[0]):
+        if marked and ("," in marked[0] or (len(marked) < len(column) and separator == ";")):
             raise InputError(
                 f"'{marked[0]}' may have a decimal mark or a thousands separator; give "
                 "--decimal point or --decimal comma"
             )
-    marks = {mark for column in columns for cell in column for mark in ".," if mark in cell}
-    return "".join(sorted(marks, reverse=True)) or "."
+    return "."

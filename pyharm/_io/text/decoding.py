@@ -57,7 +57,7 @@ def detect_encoding(sample: bytes, context: Context) -> str:
 
 
 def _guess_code_page(sample: bytes) -> str:
-    """Names are too short for statistics alone, so the two plainest cases come first."""
+    """Names are too short for statistics alone, so the plainest cases come first."""
     words = re.findall(rb"[\x80-\xff]+", sample)
     letters = b"".join(words)
     among_letters = re.findall(rb"(?<=[a-z])[\xc0-\xff]{1,2}(?![\x80-\xff])", sample)
@@ -66,6 +66,9 @@ def _guess_code_page(sample: bytes) -> str:
     odd_lengths = any(len(word) % 2 for word in words)
     if odd_lengths and sum(byte >= 0xC0 for byte in letters) > 0.9 * len(letters):
         return "cp1251"  # whole words from the Cyrillic rows, and not two bytes a character
+    leads = letters[::2]
+    if not odd_lengths and min(letters) > 0xA0 and 0xC8 < max(leads) < 0xD8:
+        return "gb18030"  # the common Chinese characters, which reach past the Korean ones
     from charset_normalizer import from_bytes
 
     foreign = b"\n".join(line for line in sample.splitlines() if not line.isascii())

@@ -81,13 +81,19 @@ def find_layout(store: Store, encoding: str, head: list[str], context: Context) 
     samples = [row for line in _sample(head[start:]) if pattern.fits(row := split(line, separator))]
     samples = samples or first_rows[:1]
     decimal = {"point": ".", "comma": ","}.get(context.options.decimal or "")
-    numbers = [
-        [row[c] for row in samples if c < len(row) and kind_of(row[c]) is Kind.NUMBER]
+    style = Style(decimal or _decimal(head[start:], separator, kinds), hexadecimal)
+    return Layout(store, encoding, separator, style, kinds, head[:start], first_rows, samples)
+
+
+def _decimal(lines: list[str], separator: str, kinds: list[Kind]) -> str:
+    count = max(8, _SAMPLE_CHARACTERS // (1 + len(lines[0])))
+    rows = [split(line, separator) for line in lines[:count]]
+    columns = [
+        [row[c] for row in rows if c < len(row) and kind_of(row[c]) is Kind.NUMBER]
         for c, kind in enumerate(kinds)
         if kind is Kind.NUMBER
     ]
-    style = Style(decimal or find_decimal(numbers, separator), hexadecimal)
-    return Layout(store, encoding, separator, style, kinds, head[:start], first_rows, samples)
+    return find_decimal(columns, separator)
 
 
 def _sample(lines: list[str]) -> list[str]:
