@@ -6,10 +6,9 @@
 # Another program can use the same start-up code and board layer:
 #   make an386 NAME=bench APP=/path/to/bench.c RAM=4M STACK=16K
 
-CORE ?= ../core_c
+CORE ?= $(if $(wildcard ../core_c),../core_c,..)
 BUILD ?= ../build/firmware
 NAME ?= meter
-OPTIMIZE ?= -O2
 STACK ?= 2K
 
 BOARDS = an386 an385 stm32f405 host host-scalar
@@ -19,7 +18,9 @@ all: $(BOARDS)
 $(BOARDS):
 	@$(MAKE) --no-print-directory BOARD=$@ image
 
-ifdef BOARD
+ifndef BOARD
+.NOTPARALLEL: # two boards share objects
+else
 M4F = -mcpu=cortex-m4 -mthumb -mfpu=fpv4-sp-d16 -mfloat-abi=hard
 
 # The AN386 gets no more RAM than a one-phase meter is meant to need.
@@ -35,14 +36,16 @@ else ifeq ($(BOARD),stm32f405)
   CHIP = stm32f405
   TARGET_FLAGS = $(M4F)
   RAM ?= 128K
+  CORE_OUT = $(BUILD)/an386/core
 else ifeq ($(BOARD),host)
-  TARGET_FLAGS = -O3 -DMETER_MAX_PAYLOAD=4096
+  TARGET_FLAGS = -O3 -fPIC -DMETER_MAX_PAYLOAD=4096
 else ifeq ($(BOARD),host-scalar)
   TARGET_FLAGS = -DPYHARM_SCALAR -fno-tree-vectorize -fno-tree-slp-vectorize
 endif
 
 ifdef CHIP
   COMPILER = arm-none-eabi-gcc
+  OPTIMIZE ?= -Os
   APP ?= $(wildcard meter/*.c) ports/cortex_m/main.c
   PORT = ports/cortex_m/startup.c ports/cortex_m/board.c ports/$(CHIP)/chip.c
   SCRIPTS = ports/$(CHIP)/memory.ld ports/cortex_m/sections.ld
@@ -52,6 +55,7 @@ ifdef CHIP
                -Wl,--defsym=RAM_SIZE=$(RAM),--defsym=STACK_SIZE=$(STACK) $(SCRIPTS:%=-T%)
 else
   COMPILER = $(CC)
+  OPTIMIZE ?= -O2
   APP ?= $(wildcard meter/*.c) ports/host/main.c
   PORT = ports/host/board.c
   TARGET_FLAGS += -Iports/host
@@ -64,7 +68,8 @@ FLAGS = -std=c99 $(OPTIMIZE) -ffp-contract=off -fno-math-errno \
 
 OUT = $(BUILD)/$(BOARD)
 IMAGE = $(OUT)/$(NAME).elf
-CORE_OBJECTS = $(patsubst $(CORE)/src/%.c,$(OUT)/core/%.o,$(wildcard $(CORE)/src/*/*.c))
+CORE_OUT ?= $(OUT)/core
+CORE_OBJECTS = $(patsubst $(CORE)/src/%.c,$(CORE_OUT)/%.o,$(wildcard $(CORE)/src/*/*.c))
 OBJECTS = $(CORE_OBJECTS) $(patsubst %.c,$(OUT)/app/%.o,$(APP) $(PORT) ports/generator.c)
 
 image: $(IMAGE)
@@ -74,7 +79,7 @@ $(IMAGE): $(OBJECTS) $(SCRIPTS)
 	@echo "link $@"
 	@$(COMPILER) $(FLAGS) $(LINK_FLAGS) $(OBJECTS) -lm -o $@
 
-$(OUT)/core/%.o: $(CORE)/src/%.c Makefile
+$(CORE_OUT)/%.o: $(CORE)/src/%.c Makefile
 	@mkdir -p $(@D)
 	@$(COMPILER) $(FLAGS) -MMD -MP -c $< -o $@
 

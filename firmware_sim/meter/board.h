@@ -30,6 +30,8 @@ typedef struct {
     uint32_t stack_size; /* bytes, or 0 if the stack is not measured */
     /* True for an emulator whose clock advances one nanosecond for each instruction. */
     bool counts_instructions;
+    /* The converter's scales, which a host may take as its defaults; 0 without a converter. */
+    float volts_per_count, amperes_per_count;
 } board_info_t;
 
 /* Called, usually from the DMA interrupt, each time a half of the buffer has been filled. */

@@ -36,6 +36,16 @@ float get_f32(cursor_t *cursor) {
     return float_from_bits(get_u32(cursor));
 }
 
+const void *get_bytes(cursor_t *cursor, uint32_t count) {
+    if (count > cursor->left) {
+        cursor->overrun = true;
+        return NULL;
+    }
+    cursor->left -= count;
+    cursor->next += count;
+    return cursor->next - count;
+}
+
 void put_u8(cursor_t *cursor, uint32_t value) {
     if (cursor->left == 0) {
         cursor->overrun = true;
@@ -58,6 +68,18 @@ void put_u32(cursor_t *cursor, uint32_t value) {
 void put_u64(cursor_t *cursor, uint64_t value) {
     put_u32(cursor, (uint32_t)value);
     put_u32(cursor, (uint32_t)(value >> 32));
+}
+
+void put_bytes(cursor_t *cursor, const uint8_t *bytes, uint32_t count) {
+    for (uint32_t n = 0; n < count; n++) {
+        put_u8(cursor, bytes[n]);
+    }
+}
+
+void put_text(cursor_t *cursor, const char *text, uint32_t longest) {
+    for (uint32_t n = 0; n < longest && text[n] != '\0'; n++) {
+        put_u8(cursor, (uint8_t)text[n]);
+    }
 }
 
 void put_f32(cursor_t *cursor, float value) {

@@ -20,10 +20,17 @@ uint32_t get_u32(cursor_t *cursor);
 uint64_t get_u64(cursor_t *cursor);
 float get_f32(cursor_t *cursor);
 
+/* Steps over `count` bytes and returns them, or null. */
+const void *get_bytes(cursor_t *cursor, uint32_t count);
+
 void put_u8(cursor_t *cursor, uint32_t value);
 void put_u16(cursor_t *cursor, uint32_t value);
 void put_u32(cursor_t *cursor, uint32_t value);
 void put_u64(cursor_t *cursor, uint64_t value);
+
+/* Writes as many bytes, or as much of a string, as there is room for. */
+void put_bytes(cursor_t *cursor, const uint8_t *bytes, uint32_t count);
+void put_text(cursor_t *cursor, const char *text, uint32_t longest);
 
 /* Every NaN is written with the same bits, because processors differ in the ones they make. */
 void put_f32(cursor_t *cursor, float value);

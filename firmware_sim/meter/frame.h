@@ -12,9 +12,9 @@ typedef enum { FRAME_PENDING, FRAME_COMPLETE, FRAME_DAMAGED } frame_event_t;
 
 /* All zeros is a parser between frames. */
 typedef struct {
-    uint8_t message[FRAME_CAPACITY];
-    uint32_t size;     /* of the last complete message, without its CRC */
-    uint32_t crc;      /* of that message */
+    uint8_t message[FRAME_CAPACITY]; /* first, so that samples in it are aligned */
+    uint32_t size;                   /* of the last complete message, without its CRC */
+    uint32_t crc;                    /* of that message */
     uint32_t filled;   /* bytes decoded so far, or FRAME_CAPACITY + 1 if there were too many */
     uint8_t code;      /* the COBS code of the current group; 0 before the first */
     uint8_t remaining; /* bytes left in that group */

@@ -11,7 +11,7 @@
 #define SYSTICK_RUN_WITH_INTERRUPT 7U
 #define ICSR_SYSTICK_PENDING       (1U << 26)
 
-#define PERIODS_PER_SECOND 100U
+#define PERIODS_PER_SECOND 200U
 #define PERIOD_TICKS       (CHIP_CLOCK_RATE / PERIODS_PER_SECOND)
 #define RING_SIZE          (BOARD_RECEIVE_BUFFER + 1U)
 
@@ -56,6 +56,8 @@ board_info_t board_info(void) {
         .tick_rate = CHIP_CLOCK_RATE,
         .stack_size = (uint32_t)((uintptr_t)stack_top - (uintptr_t)stack_bottom),
         .counts_instructions = true,
+        .volts_per_count = GENERATOR_VOLTS_PER_COUNT,
+        .amperes_per_count = GENERATOR_AMPERES_PER_COUNT,
     };
 }
 

@@ -1,0 +1,50 @@
+/* From each window's phasors to impedance, verdict and emission, for every pair and order. */
+#ifndef METER_IMPEDANCE_H
+#define METER_IMPEDANCE_H
+
+#include "arena.h"
+#include "pyharm/emission.h"
+#include "record.h"
+#include "reference.h"
+
+typedef struct {
+    pyharm_time time; /* of the newest window when the estimate was finished */
+    uint32_t serial;  /* 1 for the first result of this pair and order; 0 before it */
+    pyharm_estimate estimate;
+    pyharm_share share;
+    pyharm_levels utility, customer;
+} result_t;
+
+typedef enum { STEP_ESTIMATE, STEP_SHARE, STEP_UTILITY_LEVELS, STEP_CUSTOMER_LEVELS } step_t;
+
+/* A series is one order of one pair: series = pair * order_count + the order's place. */
+typedef struct {
+    reference_t *references; /* one for each pair */
+    uint8_t *trackers;       /* one for each series */
+    coupling_t *couplings;   /* likewise */
+    result_t *results;       /* likewise */
+    void *workspace;         /* shared: the series take turns */
+    uint32_t series_count, tracker_size, workspace_size;
+    uint32_t turn; /* the series being worked on */
+    step_t step;
+    result_t draft; /* its next result, until that is whole */
+    pyharm_time time;
+    uint32_t finished; /* results, of all series */
+} impedance_t;
+
+void impedance_lay_out(impedance_t *impedance, const settings_t *settings, arena_t *arena);
+void impedance_start(impedance_t *impedance, const settings_t *settings);
+
+/* Adds one window, in a time that does not depend on the length of the series. */
+void impedance_add(impedance_t *impedance, const settings_t *settings, const record_t *record);
+
+/* Makes an estimate due for every series, on the windows that it holds. */
+void impedance_request(impedance_t *impedance);
+
+/* Does one short piece of the work that is due. Returns false if there is none. */
+bool impedance_work(impedance_t *impedance, const settings_t *settings);
+
+/* Estimates that were abandoned because windows came faster than the work went. */
+uint32_t impedance_abandoned(const impedance_t *impedance);
+
+#endif
