@@ -1,0 +1,81 @@
+"""Build the firmware, and start it behind a pseudo-terminal."""
+
+import contextlib
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from pyharm.hil._host import pseudo_terminal
+
+ROOT = Path(__file__).parents[1]
+BUILD = ROOT / "build" / "firmware"
+MACHINES = {"an386": "mps2-an386", "an385": "mps2-an385", "stm32f405": "netduinoplus2"}
+BOARDS = ("host", "host-scalar", *MACHINES)
+CROSS_TOOLS = "sudo apt-get install make gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm"
+HOST_TOOLS = "sudo apt-get install make gcc"
+
+
+def build(board, tool):
+    import fcntl
+
+    if board in MACHINES:
+        tool("arm-none-eabi-gcc", CROSS_TOOLS)
+    else:
+        tool("cc", HOST_TOOLS)
+    make = tool("make", HOST_TOOLS)
+    BUILD.mkdir(parents=True, exist_ok=True)
+    with (BUILD / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # tests may run in several processes
+        command = [make, "-C", ROOT / "firmware_sim", f"-j{os.cpu_count()}", board]
+        subprocess.run(command, check=True)
+    return BUILD / board / "meter.elf"
+
+
+@contextlib.contextmanager
+def running(command, **streams):
+    with subprocess.Popen(command, **streams) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@contextlib.contextmanager
+def host_meter(*options):
+    """`pyharm meter`. Gives its port and its process."""
+    command = [sys.executable, "-m", "pyharm", "meter", *options]
+    with running(command, stdout=subprocess.PIPE, text=True, cwd=ROOT) as process:
+        yield process.stdout.readline().strip(), process
+
+
+@contextlib.contextmanager
+def emulator(board, tool, shift=0):
+    """QEMU, taking 2**shift nanoseconds for an instruction. Gives its port."""
+    qemu = tool("qemu-system-arm", CROSS_TOOLS)
+    command = [qemu, "-M", MACHINES[board], "-display", "none", "-monitor", "none"]
+    command += ["-icount", f"shift={shift}", "-serial", "pty", "-kernel", build(board, tool)]
+    with running(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as process:
+        port = re.search(r"/dev/\S+", process.stdout.readline())[0]
+        # QEMU looks for a host only once a second, so let it believe that one never leaves.
+        held = os.open(port, os.O_RDWR | os.O_NOCTTY)
+        try:
+            yield port
+        finally:
+            os.close(held)
+
+
+@contextlib.contextmanager
+def start(board, tool):
+    """Any of BOARDS. Gives its port."""
+    if board == "host":
+        with host_meter() as (port, _):
+            yield port
+    elif board in MACHINES:
+        with emulator(board, tool) as port:
+            yield port
+    else:
+        program = build(board, tool)
+        with pseudo_terminal() as (device, port), running([program], stdin=device, stdout=device):
+            yield port

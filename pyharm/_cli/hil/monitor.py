@@ -1,0 +1,170 @@
+"""pyharm hil monitor"""
+
+import argparse
+import contextlib
+import dataclasses
+import math
+import signal
+import sys
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyharm._cli.hil import shared
+from pyharm._cli.terminal import note, say
+from pyharm._errors import InputError
+from pyharm._io import Channel
+from pyharm._io.channels import PHASES
+from pyharm._phasors import Flag
+from pyharm.hil import Identity, LinkError, Meter, MeterResetError, Result, Settings
+from pyharm.hil._log import Log, open_log
+from pyharm.hil._settings import OVERRUN, TICKS_PER_SECOND
+
+_POLL_SECONDS = 0.1
+_WINDOWS_PER_LINE = 10
+_RESETS_IN_A_ROW = 3
+_STALL_SECONDS = 2  # on top of the timeout, for the first window to fill
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    shared.add_port_arguments(parser)
+    add = parser.add_argument
+    add("--seconds", type=float, default=math.inf, help="stop after this long (default: Ctrl-C)")
+    add("--rate", type=float, default=12_800, metavar="HZ", help="(default: %(default)g)")
+    add("--nominal", type=int, choices=(50, 60), default=50, help="(default: %(default)s)")
+    add("--phases", type=int, choices=(1, 2, 3), default=1, help="channels VA, IA, VB, IB, ...")
+    add("--volts-per-count", type=float, metavar="V", help="(default: what the board says)")
+    add("--amperes-per-count", type=float, metavar="A", help="(default: what the board says)")
+    shared.add_measuring_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if not args.seconds > 0:
+        raise InputError("--seconds must be above 0")
+    choices = shared.measuring_choices(args)
+    with open_log(args.log) as log, shared.connect(args) as meter, _ended_by_signals():
+        settings = Settings(
+            rate=args.rate,
+            nominal=args.nominal,
+            channels=_channels(args, meter.identity),
+            pairs=[(2 * phase, 2 * phase + 1) for phase in range(args.phases)],
+            **choices,
+        )
+        watch = _Watch(meter, log, args, shared.configure(meter, settings, args))
+        with contextlib.suppress(KeyboardInterrupt):
+            watch.run(time.monotonic() + args.seconds)
+        watch.finish()
+    return 0
+
+
+@contextlib.contextmanager
+def _ended_by_signals() -> Iterator[None]:
+    """Let a service manager's SIGTERM end the watch as Ctrl-C does."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _channels(args: argparse.Namespace, board: Identity) -> list[Channel]:
+    def channel(name: str, unit: str, gain: float) -> Channel:
+        return Channel(name, unit, gain=gain) if gain else Channel(name)
+
+    volts = args.volts_per_count or board.volts_per_count
+    amperes = args.amperes_per_count or board.amperes_per_count
+    return [
+        each
+        for phase in PHASES[: args.phases]
+        for each in (channel(f"V{phase}", "V", volts), channel(f"I{phase}", "A", amperes))
+    ]
+
+
+class _Watch:
+    def __init__(
+        self, meter: Meter, log: Log, args: argparse.Namespace, settings: Settings
+    ) -> None:
+        self._meter, self._log, self._settings = meter, log, settings
+        self._patience = args.timeout + _STALL_SECONDS
+        self._unshown: dict[tuple[int, int], Result] = {}
+        self._windows = self._flags = 0
+
+    def run(self, until: float) -> None:
+        """After a reset the meter is set up again, unless it never gets as far as a window."""
+        fruitless = 0
+        while time.monotonic() < until:
+            try:
+                self._measure(until)
+            except MeterResetError as error:
+                fruitless = 1 if self._windows else fruitless + 1
+                if fruitless >= _RESETS_IN_A_ROW:
+                    raise
+                self._log.remark("reset", str(error))
+                note("the meter was reset; starting afresh")
+
+    def finish(self) -> None:
+        """Stop the converter, and give the results for the windows so far."""
+        self._meter.stop()
+        self._meter.poll()
+        self._meter.estimate()
+        self._record()
+        counters = self._meter.counters()
+        load = counters.busy / self._meter.identity.tick_rate / max(0.2 * counters.windows, 0.2)
+        say(
+            f"{counters.windows} windows; {counters.overruns} blocks overrun; "
+            f"{counters.dropped_windows} windows not fetched in time; processor {load:.1%} busy."
+        )
+
+    def _measure(self, until: float) -> None:
+        self._windows = 0
+        self._settings = dataclasses.replace(self._settings, start=time.time())
+        self._meter.configure(self._settings)
+        self._log.start(self._meter.identity, self._settings)
+        self._meter.start()
+        last_window = time.monotonic()
+        while (now := time.monotonic()) < until:
+            time.sleep(_POLL_SECONDS)
+            before = self._windows
+            try:
+                self._meter.poll()
+            finally:
+                self._record()
+            self._ask_early(before)
+            if self._windows > before:
+                last_window = now
+            elif now - last_window > self._patience:
+                raise LinkError(
+                    f"the meter answers but has measured nothing for {self._patience:g} s; "
+                    "check that its converter runs and calls on_block"
+                )
+
+    def _ask_early(self, before: int) -> None:
+        """A meter waits for a full window before it estimates; a user need not."""
+        step = self._settings.step
+        if before // step < self._windows // step and self._windows < self._settings.window:
+            self._meter.estimate()
+
+    def _record(self) -> None:
+        readings = self._meter.take()
+        self._log.add(readings)
+        for window in readings.windows:
+            self._flags |= int(window["flags"])
+            if self._windows % _WINDOWS_PER_LINE == 0:
+                say(self._describe(window))
+                self._flags = 0
+            self._windows += 1
+        self._unshown |= {(result.pair, result.order): result for result in readings.results}
+        if len(self._unshown) == len(self._settings.pairs) * len(self._settings.orders):
+            shared.print_results(self._unshown.values(), self._settings)
+            self._unshown = {}
+        sys.stdout.flush()
+
+    def _describe(self, window: np.void) -> str:
+        """One window's fundamentals, and every flag since the last such line."""
+        clock = time.localtime(int(window["time"]) // TICKS_PER_SECOND)
+        parts = [time.strftime("%H:%M:%S", clock), f"{window['frequency']:.3f} Hz"]
+        for channel, values in zip(self._settings.channels, window["values"], strict=True):
+            parts.append(f"{channel.name} {abs(values[0]):.5g} {channel.unit}")
+        parts += [str(flag.name).lower() for flag in Flag if self._flags & flag]
+        return "  ".join(parts + ["overrun"] * bool(self._flags & OVERRUN))

@@ -1,0 +1,112 @@
+"""The options and the output that the actions have in common."""
+
+import argparse
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from pyharm._cli.calibration_option import add_calibration_argument, calibration_from
+from pyharm._cli.terminal import note, print_table, say
+from pyharm.hil import Meter, RefusedError, Result, Settings
+from pyharm.hil._frames import Status
+from pyharm.hil._meter import DEFAULT_BAUD, DEFAULT_TIMEOUT
+from pyharm.hil._replay import configure_to_fit
+from pyharm.hil._settings import MAX_ORDER
+
+
+def add_port_arguments(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
+    parser.add_argument(
+        "port",
+        nargs="?" if optional else None,
+        metavar="PORT",
+        help="a serial device such as /dev/ttyUSB0 or COM3, or a pyserial URL",
+    )
+    parser.add_argument("--baud", type=int, default=DEFAULT_BAUD, help="(default: %(default)s)")
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        default=DEFAULT_TIMEOUT,
+        metavar="SECONDS",
+        help="how long to try for a reply; thrice this for a computation (default: %(default)g)",
+    )
+
+
+def connect(args: argparse.Namespace) -> Meter:
+    return Meter(args.port, baud=args.baud, timeout=args.timeout)
+
+
+def add_measuring_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--orders",
+        type=_orders,
+        metavar="LIST",
+        help="such as 5,7,11-13 (default: odd ones to 19, as many as the meter has room for)",
+    )
+    add("--window", type=int, metavar="N", help="windows in one estimate (default: 300)")
+    add("--step", type=int, metavar="N", help="windows between estimates (default: 50)")
+    add_calibration_argument(parser)
+    add("--log", type=Path, metavar="FILE", help="add every window and result, as JSON lines")
+
+
+def _orders(text: str) -> list[int]:
+    try:
+        spans = [[int(end) for end in part.split("-", 1)] for part in text.split(",")]
+    except ValueError:
+        spans = []
+    if not spans or not all(2 <= span[0] <= span[-1] <= MAX_ORDER for span in spans):
+        raise argparse.ArgumentTypeError(f"give orders from 2 to {MAX_ORDER}, as in 5,7,11-13")
+    return [order for span in spans for order in range(span[0], span[-1] + 1)]
+
+
+def measuring_choices(args: argparse.Namespace) -> dict[str, Any]:
+    choices = {name: getattr(args, name) for name in ("orders", "window", "step")}
+    choices["calibration"] = calibration_from(args)
+    return {name: value for name, value in choices.items() if value is not None}
+
+
+def configure(meter: Meter, settings: Settings, args: argparse.Namespace) -> Settings:
+    """Orders that the user did not choose give way if the meter is short of memory."""
+    try:
+        if args.orders:
+            meter.configure(settings)
+            return settings
+        fitted = configure_to_fit(meter, settings)
+    except RefusedError as error:
+        if error.status != Status.NO_MEMORY:
+            raise
+        advice = "choose fewer --orders, a shorter --window or fewer phases"
+        raise RefusedError(f"{error}; {advice}", error.status, error.detail) from None
+    if fitted.orders != settings.orders:
+        kept = ", ".join(map(str, fitted.orders))
+        note(f"the meter has memory for orders {kept} only; --orders and --window choose others")
+    return fitted
+
+
+def print_results(results: Iterable[Result], settings: Settings) -> None:
+    voltage, current = (settings.channels[place].unit for place in settings.pairs[0])
+    ohm = "ohm" if (voltage, current) == ("V", "A") else f"{voltage}/{current}"
+    headings = ["pair", "order", f"R ({ohm})", f"X ({ohm})", "radius", "verdict"]
+    headings += ["customer's share", f"customer 95 % ({voltage})", "reason"]
+    rows = [_row(result, settings) for result in sorted(results, key=lambda r: (r.pair, r.order))]
+    print_table(headings, rows, left=["pair", "verdict", "reason"])
+    say()
+
+
+def _row(result: Result, settings: Settings) -> list[str]:
+    def figure(value: float, form: str) -> str:
+        shown = math.isfinite(value) and result.estimate.verdict != "rejected"
+        return format(value, form) if shown else "-"
+
+    return [
+        "/".join(settings.channels[place].name for place in settings.pairs[result.pair]),
+        str(result.order),
+        figure(result.estimate.z_utility.real, ".4g"),
+        figure(result.estimate.z_utility.imag, ".4g"),
+        figure(result.estimate.radius, ".2g"),
+        result.estimate.verdict,
+        figure(result.customer_share.value, ".0%"),
+        figure(result.customer_p95.value, ".3g"),
+        "" if result.estimate.verdict == "reliable" else result.estimate.reason,
+    ]

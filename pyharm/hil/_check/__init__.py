@@ -1,0 +1,1 @@
+"""Hold another build of the core to this one, stage by stage."""

@@ -1,0 +1,113 @@
+"""Run the stages on a target, and judge each."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cache
+from typing import Protocol
+
+import numpy as np
+
+from pyharm._errors import InputError
+from pyharm.hil._check import arithmetic, series, transducers, waveforms
+from pyharm.hil._check.compare import first_difference
+from pyharm.hil._check.stage import Stage
+from pyharm.hil._errors import MeterResetError, RefusedError
+from pyharm.hil._meter import KernelRun
+
+_ATTEMPTS = 3
+_STATUSES = {
+    1: "it refused the input; is its core the same version?",
+    2: "it lacks this kernel or configuration; is its core the same version?",
+    3: "it has too little memory for this stage",
+}
+
+
+class Target(Protocol):
+    """A `Meter` or a `Library`."""
+
+    def run_kernel(self, kernel: int, request: bytes) -> KernelRun: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class StageResult:
+    """exact: every bit was the same. detail: the first value that differs, or what went wrong.
+
+    seconds: the kernel's time on the target's own clock.
+    findings: the compiler flags that this stage showed to be at fault.
+    resets: how often the target restarted during the stage, which was then run again.
+    """
+
+    name: str
+    passed: bool = False
+    exact: bool = False
+    detail: str = ""
+    seconds: float = 0.0
+    findings: tuple[str, ...] = ()
+    resets: int = 0
+
+
+@cache
+def all_stages() -> tuple[Stage, ...]:
+    parts = (arithmetic, waveforms, series, transducers)
+    return tuple(stage for part in parts for stage in part.stages())
+
+
+def choose_stages(patterns: Sequence[str]) -> list[Stage]:
+    """A pattern is a stage's name, its part before the slash, or a glob. None chooses all."""
+
+    def matches(stage: Stage, pattern: str) -> bool:
+        return fnmatchcase(stage.name, pattern) or stage.name.startswith(f"{pattern}/")
+
+    stages = all_stages()
+    for pattern in patterns:
+        if not any(matches(stage, pattern) for stage in stages):
+            groups = ", ".join(dict.fromkeys(stage.name.partition("/")[0] for stage in stages))
+            raise InputError(f"no stage matches '{pattern}'; choose from {groups}")
+    return [s for s in stages if not patterns or any(matches(s, each) for each in patterns)]
+
+
+def check(
+    target: Target, *, stages: Sequence[str] = (), tolerance: float = 0.0
+) -> Iterator[StageResult]:
+    """Run each stage on the target and on this installation's core, and compare the bits.
+
+    With a `tolerance`, a value may be off by that fraction of the largest value of its kind.
+    """
+    if not 0 <= tolerance < 1:
+        raise InputError(f"the tolerance is a fraction from 0 to below 1, not {tolerance}")
+    chosen = choose_stages([stages] if isinstance(stages, str) else stages)
+    return (_check_stage(target, stage, tolerance) for stage in chosen)
+
+
+def _check_stage(target: Target, stage: Stage, tolerance: float) -> StageResult:
+    for resets in range(_ATTEMPTS):
+        try:
+            return _judge(stage, target.run_kernel(stage.kernel, stage.request), tolerance, resets)
+        except MeterResetError:
+            continue  # a stage needs nothing from earlier ones
+        except RefusedError as error:
+            return StageResult(name=stage.name, detail=str(error), resets=resets)
+    detail = f"it crashed or was reset {_ATTEMPTS} times in a row; is its stack large enough?"
+    return StageResult(name=stage.name, detail=detail, resets=_ATTEMPTS)
+
+
+def _judge(stage: Stage, run: KernelRun, tolerance: float, resets: int) -> StageResult:
+    if run.status != 0 or len(run.output) % stage.layout.itemsize:
+        odd_size = f"it gave status {run.status} and {len(run.output)} bytes, which fit no result"
+        return StageResult(
+            name=stage.name, detail=_STATUSES.get(run.status, odd_size), resets=resets
+        )
+    got, expected = np.frombuffer(run.output, stage.layout), stage.expected()
+    difference = first_difference(got, expected, 0)
+    excess = first_difference(got, expected, tolerance) if difference and tolerance else difference
+    is_probe = stage.name == arithmetic.ROUNDING
+    return StageResult(
+        name=stage.name,
+        passed=not excess,
+        exact=not difference,
+        detail=excess or difference,
+        seconds=run.seconds,
+        findings=tuple(arithmetic.diagnose(run.output)) if is_probe else (),
+        resets=resets,
+    )

@@ -1,0 +1,227 @@
+"""A meter behind a serial port."""
+
+import struct
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pyharm._errors import InputError
+from pyharm.hil._errors import LinkError, MeterResetError, RefusedError
+from pyharm.hil._frames import Request, Status
+from pyharm.hil._link import Link
+from pyharm.hil._replies import Counters, Result, read_counters, read_identity, read_result, unpack
+from pyharm.hil._settings import Settings, encode, window_layout
+
+DEFAULT_BAUD, DEFAULT_TIMEOUT = 115_200, 10.0
+
+_FORMATS = (np.dtype("<i2"), np.dtype("<i4"), np.dtype("<f4"))
+_WORD = 4  # the offset before the bytes of a WRITE, and the format before SAMPLES
+_COMPUTING = 3  # times the timeout, for a request that may run estimators
+_PROGRESS = "3I"
+
+
+class KernelRun(NamedTuple):
+    status: int  # the core's pyharm_status
+    output: bytes
+    seconds: float
+
+
+class Readings(NamedTuple):
+    """`windows` is a structured array, exactly as the meter sent it.
+
+    time: the centre, in 2**-32 s. index: counts windows. frequency: hertz. flags: 0 if valid.
+    phase: channel 0's fundamental against the nominal clock, in 2**-32 turn.
+    values: (channels, 1 + orders) complex RMS: the fundamental, then `Settings.orders`.
+    """
+
+    windows: NDArray[np.void]
+    results: list[Result]
+
+
+class Meter:
+    """Connects to `port`, a device or a pyserial URL. Use it in a `with` block.
+
+    After `configure`, give it samples with `push`, or let it sample with `start` and `poll`.
+    What it sends back piles up here until `take`, and is still there after a `LinkError`.
+    """
+
+    def __init__(
+        self, port: str, *, baud: int = DEFAULT_BAUD, timeout: float = DEFAULT_TIMEOUT
+    ) -> None:
+        self._link = Link(port, baud, timeout)
+        self._memory = b""  # what the start of the meter's memory is known to hold
+        self._settings: Settings | None = None
+        self._stream = bytearray()
+        self._results: list[Result] = []
+        self._serials: dict[tuple[int, int], int] = {}
+        self._finished = 0
+        try:
+            self.identity = read_identity(self._link.greet())
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> "Meter":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._link.close()
+
+    @property
+    def retries(self) -> int:
+        """How many frames have had to be sent again."""
+        return self._link.retries
+
+    def counters(self) -> Counters:
+        return read_counters(self._request(Request.COUNTERS))
+
+    def run_kernel(self, kernel: int, request: bytes) -> KernelRun:
+        """Call `pyharm_kernel_run` on the meter. That ends any measurement."""
+        self._write(request)
+        reply = self._request(Request.RUN, struct.pack("<II", kernel, len(request)), _COMPUTING)
+        ticks, status, offset, size = unpack("Q3I", reply)
+        return KernelRun(status, self._read(offset, size), ticks / self.identity.tick_rate)
+
+    def configure(self, settings: Settings) -> int:
+        """Start a measurement afresh, and return the bytes of the meter's memory that it takes."""
+        block = encode(settings)
+        self._write(block)
+        size: int = unpack("I", self._request(Request.CONFIGURE, struct.pack("<I", len(block))))[0]
+        self._settings = settings
+        self._stream.clear()
+        self._results, self._serials, self._finished = [], {}, 0
+        return size
+
+    def push(self, samples: ArrayLike) -> None:
+        """Send frames of the shape (n, channels). Types but int16 and int32 go as float32."""
+        frames, channels = np.asarray(samples), len(self._configured().channels)
+        if frames.ndim != 2 or frames.shape[1] != channels or frames.dtype.kind not in "iuf":
+            raise InputError(f"give real samples in the shape (frames, {channels})")
+        code = _FORMATS.index(frames.dtype) if frames.dtype in _FORMATS else len(_FORMATS) - 1
+        with np.errstate(over="ignore"):
+            frames = frames.astype(_FORMATS[code], copy=False)
+        at_once = (self.identity.max_payload - _WORD) // (channels * frames.itemsize)
+        while len(frames):
+            payload = struct.pack("<I", code) + frames[:at_once].tobytes()
+            frames = frames[self._offer(Request.SAMPLES, payload) :]
+
+    def skip(self, frames: int) -> None:
+        """Declare a gap, after finishing the windows that were only waiting for later samples."""
+        if not 0 <= frames < 2**63:
+            raise InputError("a gap must be from 0 to 2**63 frames long")
+        while not self._offer(Request.GAP, struct.pack("<Q", frames)):
+            pass
+
+    def flush(self) -> None:
+        """At the end of a record, finish the windows that were only waiting for later samples."""
+        self.skip(0)
+
+    def push_windows(self, windows: NDArray[np.void]) -> None:
+        """Send a series of phasors, laid out as in `Readings`, straight to the estimators."""
+        if windows.dtype != window_layout(self._configured()):
+            raise InputError(f"give windows of the type {window_layout(self._configured())}")
+        rest = memoryview(windows.tobytes())
+        while rest:
+            rest = rest[self._offer(Request.PHASORS, bytes(rest[: self.identity.max_payload])) :]
+
+    def estimate(self) -> None:
+        """Estimate every order now, on the windows so far. A sampling meter answers in `poll`."""
+        self._offer(Request.ESTIMATE, b"")
+
+    def start(self) -> None:
+        """Let the meter take samples from its own converter."""
+        self._request(Request.ACQUIRE, b"\1")
+
+    def stop(self) -> None:
+        self._request(Request.ACQUIRE, b"\0")
+
+    def poll(self) -> None:
+        """Fetch the windows and results that are ready. Call it several times a second."""
+        self._fetch_results(self._fetch_windows())
+
+    def take(self) -> Readings:
+        """Hand over what has been fetched, without using the link."""
+        layout = window_layout(self._configured())
+        whole = len(self._stream) - len(self._stream) % layout.itemsize
+        readings = Readings(np.frombuffer(self._stream[:whole], layout), self._results)
+        del self._stream[:whole]
+        self._results = []
+        return readings
+
+    def _configured(self) -> Settings:
+        if self._settings is None:
+            raise InputError("configure the meter first")
+        return self._settings
+
+    def _request(self, kind: Request, payload: bytes = b"", patience: float = 1) -> bytes:
+        try:
+            return self._link.request(kind, payload, patience=patience)
+        except MeterResetError:
+            self._memory = b""
+            raise
+        except RefusedError as error:
+            if error.status != Status.NO_MEMORY:
+                raise
+            raise RefusedError(
+                f"this needs {error.detail:,} bytes of the meter's memory, "
+                f"and it has {self.identity.memory:,}",
+                error.status,
+                error.detail,
+            ) from None
+
+    def _write(self, content: bytes) -> None:
+        """Put bytes at the start of the meter's memory, leaving out those already there."""
+        known, self._memory = self._memory, b""
+        at_once = self.identity.max_payload - _WORD
+        for start in range(0, len(content), at_once):
+            piece = content[start : start + at_once]
+            if piece != known[start : start + len(piece)]:
+                self._request(Request.WRITE, struct.pack("<I", start) + piece)
+        self._memory = content
+
+    def _read(self, offset: int, size: int) -> bytes:
+        at_once, stop = self.identity.max_payload, offset + size
+        return b"".join(
+            self._request(Request.READ, struct.pack("<IH", start, min(at_once, stop - start)))
+            for start in range(offset, stop, at_once)
+        )
+
+    def _offer(self, kind: Request, payload: bytes) -> int:
+        """Send an input, fetch what it led to, and return how much of it the meter took."""
+        taken: int
+        taken, waiting, finished = unpack(_PROGRESS, self._request(kind, payload, _COMPUTING))
+        if payload and not (taken or waiting or finished != self._finished):
+            raise LinkError("the meter takes no input and has nothing to send; reset it")
+        if waiting:
+            self._fetch_windows()
+        self._fetch_results(finished)
+        return taken
+
+    def _fetch_windows(self) -> int:
+        """Fetch as much as is waiting now, and return the meter's count of finished results."""
+        head = struct.calcsize(_PROGRESS)
+        wanted = None
+        while True:
+            reply = self._request(Request.WINDOWS)
+            _, waiting, finished = unpack(_PROGRESS, reply)
+            self._stream += reply[head:]
+            wanted = (waiting if wanted is None else wanted) - len(reply[head:])
+            if wanted <= 0 or not reply[head:]:
+                return int(finished)
+
+    def _fetch_results(self, finished: int) -> None:
+        if finished == self._finished:
+            return
+        settings = self._configured()
+        every = product(range(len(settings.pairs)), settings.orders)
+        for number, series in enumerate(every):
+            result = read_result(self._request(Request.RESULT, struct.pack("<H", number)), *series)
+            if result.serial != self._serials.get(series, 0):
+                self._serials[series] = result.serial
+                self._results.append(result)
+        self._finished = finished

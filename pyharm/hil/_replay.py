@@ -1,0 +1,115 @@
+"""Stream a recording, or a table of phasors, through a meter."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyharm._errors import InputError
+from pyharm._io import PhasorChunk, PhasorTable, Recording
+from pyharm.hil._errors import RefusedError
+from pyharm.hil._frames import Status
+from pyharm.hil._meter import Meter
+from pyharm.hil._settings import (
+    NO_PHASE,
+    TICKS_PER_SECOND,
+    USUAL_ORDERS,
+    Settings,
+    window_layout,
+)
+
+_FRAMES_AT_ONCE = 4096
+_WINDOWS_AT_ONCE = 50
+_SHORTEST_WINDOW = 32
+_TABLE_RATE = 400  # a table needs no samples, so the smallest phasor chain will do
+
+
+def channels_of(source: Recording | PhasorTable) -> list[int]:
+    """The indices of the paired channels, led by the one that sets the frequency."""
+    paired = [index for pair in source.pairs for index in (pair.voltage, pair.current)]
+    return list(dict.fromkeys([*source.signals[:1], *(paired or source.signals)]))
+
+
+def settings_for(source: Recording | PhasorTable, **choices: Any) -> Settings:
+    """The settings that suit a file. A short one gets a window no longer than itself."""
+    chosen = channels_of(source)
+    channels = [source.channels[index] for index in chosen]
+    if isinstance(source, PhasorTable):
+        _check_table(source, choices)
+        rate, windows = float(_TABLE_RATE), float(source.windows)
+        channels = [dataclasses.replace(c, gain=1, offset=0, skew=0, clip=None) for c in channels]
+    else:
+        cycles = choices.get("cycles") or source.nominal // 5
+        rate, windows = source.rate, (source.duration or np.inf) * source.nominal / cycles + 1
+    window = int(np.clip(windows, _SHORTEST_WINDOW, Settings.window))
+    return Settings(
+        rate=rate,
+        nominal=source.nominal,
+        channels=channels,
+        pairs=[(chosen.index(pair.voltage), chosen.index(pair.current)) for pair in source.pairs],
+        block_frames=0,
+        spare=0,
+        **{"window": window, **choices},
+    )
+
+
+def _check_table(table: PhasorTable, choices: dict[str, Any]) -> None:
+    if not table.has_angles:
+        raise InputError(f"{table.name} has no angles, and no impedance follows from magnitudes")
+    if choices.get("calibration"):
+        raise InputError("a meter calibrates samples, not phasors; leave out the calibration")
+
+
+def configure_to_fit(meter: Meter, settings: Settings) -> Settings:
+    """Track as many of the usual orders as the meter has memory for."""
+    for count in range(len(USUAL_ORDERS), 0, -1):
+        fewer = dataclasses.replace(settings, orders=USUAL_ORDERS[:count])
+        try:
+            meter.configure(fewer)
+            break
+        except RefusedError as error:
+            if error.status != Status.NO_MEMORY or count == 1:
+                raise
+    return fewer
+
+
+def replay(meter: Meter, source: Recording | PhasorTable, settings: Settings) -> Iterator[float]:
+    """Send the file to a configured meter, and yield the fraction done after each piece."""
+    if isinstance(source, Recording):
+        yield from _send_samples(meter, source)
+    else:
+        sent = 0
+        for chunk in source.chunks(channels_of(source), size=_WINDOWS_AT_ONCE):
+            meter.push_windows(_as_windows(chunk, settings, sent))
+            sent += len(chunk.time)
+            yield sent / source.windows
+    meter.estimate()
+    yield 1.0
+
+
+def _send_samples(meter: Meter, recording: Recording) -> Iterator[float]:
+    expected = 0
+    for start, samples in recording.blocks(channels_of(recording), size=_FRAMES_AT_ONCE):
+        if start > expected:
+            meter.skip(start - expected)
+        meter.push(samples)
+        expected = start + len(samples)
+        yield expected / recording.samples if recording.samples else 0.0
+    meter.flush()
+
+
+def _as_windows(chunk: PhasorChunk, settings: Settings, first: int) -> NDArray[np.void]:
+    windows = np.zeros(len(chunk.time), window_layout(settings))
+    windows["time"] = np.round(np.maximum(chunk.time, 0) * TICKS_PER_SECOND)
+    windows["index"] = first + np.arange(len(windows))
+    windows["frequency"] = chunk.frequency
+    windows["flags"] = chunk.flags
+    windows["values"] = chunk.values[:, :, [1, *settings.orders]]
+    if chunk.phase is None:
+        windows["flags"] |= NO_PHASE
+    else:
+        turns = np.nan_to_num(chunk.phase) / (2 * np.pi) % 1
+        windows["phase"] = (turns * 2**32).astype(np.int64).astype(np.uint32)
+    return windows
