@@ -20,6 +20,14 @@ _DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
 
 
 @dataclass(frozen=True)
+class Margins:
+    tolerance: float
+    phase_doubt: float
+    sensor_noise: float
+    """RMS volts that the current sensor's noise adds to the computed background."""
+
+
+@dataclass(frozen=True)
 class Comparison:
     verdict: str
     error: float
@@ -29,9 +37,10 @@ class Comparison:
 
 
 def compare(
-    sides: Sides, v: Complex64s, i: Complex64s, measured: Complex64s, tolerance: float
+    sides: Sides, v: Complex64s, i: Complex64s, measured: Complex64s, margins: Margins
 ) -> Comparison:
     """`v` and `i` are from while the customer ran, `measured` from while it was off; no gaps."""
+    tolerance = margins.tolerance
     # A doubt about Zc must not count against Zu, and Zu is judged as it stands.
     computed, _, slack = core.split(sides._replace(utility_radius=0.0), v, i)
     probes = [
@@ -42,23 +51,31 @@ def compare(
 
     gap = abs(_mean(computed) - _mean(measured))
     noise = _wander([[_mean(batch) for batch in _batches(x)] for x in samples]) + slack.mean()
+    noise += margins.phase_doubt * abs(_mean(measured))
     shifts = [abs(_mean(probe) - _mean(computed)) for probe in probes]
-    by_mean = _decide(gap, noise, shifts)
+    by_mean = decide(gap, noise, shifts)
     per_volt = tolerance / float(np.mean(shifts)) if any(shifts) else np.inf
     error, resolution = (float(x) * per_volt if x else 0.0 for x in (gap, noise))
 
     # The 95 % value still tells something where the phase turns and the means are near 0.
     level = _level(computed)
     noise = _wander([[_level(batch) for batch in _batches(x)] for x in samples]) + slack.mean()
+    noise += _WANDER * margins.sensor_noise
     shifts = [abs(_level(probe) - level) for probe in probes]
-    by_level = _decide(abs(level - _level(measured)), noise, shifts)
+    by_level = decide(abs(level - _level(measured)), noise, shifts)
 
     if "contradicted" in (by_mean, by_level):
         return Comparison("contradicted", error, resolution)
     return Comparison(by_mean, error, resolution)
 
 
-def _decide(gap: float, noise: float, shifts: list[float]) -> str:
+def most_telling(comparisons: list[Comparison]) -> Comparison:
+    """One contradiction outweighs any agreement."""
+    rank = {"contradicted": 0, "confirmed": 1, "inconclusive": 2}
+    return min(comparisons, key=lambda each: (rank[each.verdict], each.resolution))
+
+
+def decide(gap: float, noise: float, shifts: list[float]) -> str:
     """`shifts` is what errors of just the tolerance, in each direction, do to the statistic."""
     if gap - noise > max(shifts):
         return "contradicted"

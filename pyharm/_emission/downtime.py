@@ -9,6 +9,8 @@ from pyharm._arrays import Bools, Complex64s, Complexes, Floats
 _OFF_BELOW = 0.2  # of the running current
 _MEDIAN_LENGTH = 15
 _COHERENT = 0.9
+_SIGNIFICANT = 4  # standard errors
+_NEGLIGIBLE_DROP = 0.01  # of the voltage: the two methods differ by about this much
 
 
 def find_downtime(current: Floats) -> Bools:
@@ -24,6 +26,21 @@ def settled(state: Bools) -> Bools:
     """Leave out the first and last window of each spell: the switching may fall inside them."""
     padded = np.pad(state, 1, mode="edge")
     return state & padded[:-2] & padded[2:]
+
+
+def is_connected(v: Complex64s, i: Complex64s, z_utility: complex) -> bool:
+    """Whether the customer drew a current that matters, and that is more than noise."""
+    explained = abs(np.vdot(v, i)) / max(np.linalg.norm(v), np.finfo(np.float32).tiny)
+    significant = explained > _SIGNIFICANT * current_noise(v, i)
+    return bool(significant and abs(z_utility) * explained > _NEGLIGIBLE_DROP * np.linalg.norm(v))
+
+
+def current_noise(v: Complex64s, i: Complex64s) -> float:
+    """The RMS value of the current that does not go with the voltage."""
+    voltage, current = v.astype(np.complex128), i.astype(np.complex128)
+    if power := np.vdot(voltage, voltage).real:
+        current -= np.vdot(voltage, current) / power * voltage
+    return float(np.linalg.norm(current)) / math.sqrt(len(current))
 
 
 def passive_impedance(v: Complex64s, i: Complex64s) -> complex | None:

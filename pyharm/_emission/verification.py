@@ -3,26 +3,38 @@
 import cmath
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pyharm._arrays import Bools, Complex64s
 from pyharm._core import emission as core
-from pyharm._emission.comparison import Comparison, compare
-from pyharm._emission.downtime import find_downtime, passive_impedance, settled, source_correlation
+from pyharm._emission.comparison import Comparison, Margins, compare, most_telling
+from pyharm._emission.downtime import (
+    current_noise,
+    find_downtime,
+    is_connected,
+    passive_impedance,
+    settled,
+    source_correlation,
+)
 from pyharm._emission.result import UNKNOWN, Bounded, json_number
 from pyharm._emission.sides import ABSENT, UTILITY, Basis, Sides, as_series, bases
+from pyharm._emission.switching import compare_at_switchings
 from pyharm._errors import InputError
 from pyharm._estimate import Estimate
 from pyharm._estimate import estimate as estimate_impedance
 
 MODELS = ("auto", "A", "B")
 FEWEST_WINDOWS = 16  # of each state
-_NEGLIGIBLE_DROP = 0.01  # of the voltage: the two methods differ by about this much
 _ALIKE = 0.99  # the correlation from which the current counts as the customer's source
 _MUCH_GREATER = 10
+_NO_CUSTOMER_IMPEDANCE = (
+    "Model B needs the customer's impedance, which neither the estimate nor the current during "
+    "the downtime gives. Check that the customer's sources were off."
+)
+_Series: TypeAlias = tuple[Complex64s, Complex64s]
 
 
 @dataclass(frozen=True)
@@ -74,6 +86,7 @@ def verify(
     model: str = "auto",
     z_customer: complex | None = None,
     tolerance: float = 0.15,
+    phase_doubt: float = 0.0,
 ) -> Verification:
     """Compare the background computed while the customer ran with that measured while it was off.
 
@@ -81,13 +94,16 @@ def verify(
     it is estimated from the running windows alone. `off` is True for each window in which the
     customer was off; by default that is found from the current. `model` is "A" (disconnected),
     "B" (sources off, impedance connected) or "auto". `tolerance` is the relative error of the
-    utility's impedance that still counts as right.
+    utility's impedance that still counts as right. `phase_doubt` is the angle in radians by which
+    the loss of the load may have turned this order's phase reference.
     """
     v, i = as_series(v, i)
     if model not in MODELS:
         raise InputError(f"there is no model {model!r}; choose from {', '.join(MODELS)}")
     if not 0 < tolerance < 1:
         raise InputError(f"the tolerance is {tolerance}; give a fraction between 0 and 1")
+    if not 0 <= phase_doubt <= math.pi:
+        raise InputError(f"phase_doubt is {phase_doubt}; give radians from 0 to pi")
     on, down = _states(v, i, off)
     if estimate is None:
         estimate = estimate_impedance(np.where(on, v, ABSENT), np.where(on, i, ABSENT))
@@ -101,7 +117,21 @@ def verify(
     if obstacle := _obstacle(result, basis):
         return replace(result, reason=obstacle)
     assert basis.sides
-    return _check(result, basis.sides, (v[on], i[on]), (v[down], i[down]), model, tolerance)
+    running, stopped = (v[on], i[on]), (v[down], i[down])
+    result, paired, advice = _pair(result, basis.sides, running, stopped, model)
+    if paired is None:
+        return replace(result, reason=advice)
+    margins = Margins(tolerance, phase_doubt, abs(paired.z_utility) * current_noise(*stopped))
+    overall = compare(paired, *running, stopped[0], margins)
+    local = compare_at_switchings(paired, v, i, on, down, margins)
+    comparison = most_telling([overall, local or overall])
+    return replace(
+        result,
+        verdict=comparison.verdict,
+        reason=f"{_explain(comparison, tolerance)} {advice}".strip(),
+        impedance_error=comparison.error,
+        resolution=comparison.resolution,
+    )
 
 
 def _states(v: Complex64s, i: Complex64s, off: ArrayLike | None) -> tuple[Bools, Bools]:
@@ -123,17 +153,11 @@ def _obstacle(result: Verification, basis: Basis) -> str | None:
     return None if basis.sides else f"There is no impedance to check. {basis.reason}"
 
 
-def _check(
-    result: Verification,
-    sides: Sides,
-    on: tuple[Complex64s, Complex64s],
-    off: tuple[Complex64s, Complex64s],
-    model: str,
-    tolerance: float,
-) -> Verification:
-    # Noise in the current is no sign of a connection: count only what goes with the voltage.
-    drop = abs(sides.z_utility * np.vdot(off[0], off[1]))
-    apparent = "A" if drop <= _NEGLIGIBLE_DROP * np.vdot(off[0], off[0]).real else "B"
+def _pair(
+    result: Verification, sides: Sides, on: _Series, off: _Series, model: str
+) -> tuple[Verification, Sides | None, str]:
+    """Match the method to the model. Gives the two levels, the impedances to use, and advice."""
+    apparent = "B" if is_connected(*off, sides.z_utility) else "A"
     result = replace(
         result,
         z_utility=sides.z_utility,
@@ -143,30 +167,16 @@ def _check(
     )
     paired = sides.iec() if result.model == "A" else _model_b(sides, off, result.correlation)
     if paired is None:
-        reason = (
-            "Model B needs the customer's impedance, which neither the estimate nor the current "
-            "during the downtime gives. Check that the customer's sources were off."
-        )
-        return replace(result, reason=reason)
-    comparison = compare(paired, *on, off[0], tolerance)
-    reason = _explain(comparison, tolerance)
-    if result.model == "A" and apparent == "B":
-        reason += " But current flowed during the downtime, which suggests model B."
-    elif result.model == "B" and apparent == "A" and paired.allow_superposition():
-        reason += " But hardly any current flowed during the downtime, which suggests model A."
-    return replace(
-        result,
-        verdict=comparison.verdict,
-        reason=reason,
-        method="superposition" if paired.allow_superposition() else "iec",
-        z_customer=paired.z_customer if paired.allow_superposition() else None,
-        computed=Bounded(*core.levels(paired, *on, UTILITY)[0]),
-        impedance_error=comparison.error,
-        resolution=comparison.resolution,
-    )
+        return result, None, _NO_CUSTOMER_IMPEDANCE
+    result = replace(result, method="iec", computed=Bounded(*core.levels(paired, *on, UTILITY)[0]))
+    if paired.allow_superposition():
+        result = replace(result, method="superposition", z_customer=paired.z_customer)
+    mismatch = result.model != apparent and (apparent == "B" or result.method != "iec")
+    advice = f"The current during the downtime suggests model {apparent}." if mismatch else ""
+    return result, paired, advice
 
 
-def _model_b(sides: Sides, off: tuple[Complex64s, Complex64s], correlation: float) -> Sides | None:
+def _model_b(sides: Sides, off: _Series, correlation: float) -> Sides | None:
     """The impedances for superposition; the IEC's if |Zc| >> |Zu| makes the two agree."""
     # A customer that merely drowns the background passes the correlation test too, so the test
     # stands only if the known ratios of V to I do not speak against it.
@@ -193,7 +203,7 @@ def _explain(comparison: Comparison, tolerance: float) -> str:
         )
     if comparison.resolution >= tolerance:
         return (
-            "The background wanders too much, beside the customer's part, to show an error of "
+            "The background is too unsteady, beside the customer's part, to show an error of "
             f"{within}. Record shorter spells on and off, or at a higher load."
         )
     return (

@@ -1,0 +1,1 @@
+"""Many recordings into one table, on local processes or a Dask cluster."""
