@@ -28,7 +28,7 @@ lint: $(VENV)/with-lint
 	clang-tidy --quiet $(CORE_FILES) -- $(C_FLAGS)
 
 sanitize: $(VENV)/with-test
-	bash tests/sanitize/run.sh
+	PYTHON=$(BIN)/python bash tests/sanitize/run.sh
 
 size: $(VENV)/with-test
 	$(BIN)/python -m benchmarks.size

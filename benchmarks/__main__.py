@@ -6,7 +6,7 @@ import os
 import pkgutil
 
 from benchmarks import speed
-from pyharm._cli.terminal import print_table
+from pyharm._cli.terminal import digits, print_table
 
 
 def main() -> None:
@@ -21,8 +21,8 @@ def main() -> None:
         [
             result.work,
             result.peer,
-            f"{result.our_cost:.4g} {result.unit}",
-            f"{result.peer_cost:.4g} {result.unit}",
+            f"{digits(result.our_cost)} {result.unit}",
+            f"{digits(result.peer_cost)} {result.unit}",
             f"{result.ratio:.2f}",
             f"{result.target:.3g}",
             "met" if result.ratio >= result.target else "missed",

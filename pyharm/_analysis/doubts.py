@@ -1,6 +1,7 @@
 """What one order's series cannot show an estimator, but the rest of the recording does."""
 
 import math
+import shlex
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from pyharm._estimate import Estimate
 from pyharm._estimate import estimate as estimate_series
 
 RELIABLE_RADIUS = 0.15
+_WIRING_TOLERANCE = 0.2  # the sine of the angle by which Z1 may leave the first quadrant
 _IN_STEP = 0.6  # the correlation between the sizes of two series' steps
 
 
@@ -23,7 +25,7 @@ def judge(
     """Estimate from a part of the order's series, and weigh in all that the recording adds."""
 
     def doubted(found: Estimate, start: int, stop: int) -> Estimate:
-        found = for_reversed_sensor(found, series)
+        found = for_wiring(found, series)
         if found.verdict != "rejected":
             span = slice(part.start + start, part.start + stop)
             steps = Steps.of(series.admittance[span], i[span])
@@ -127,13 +129,24 @@ def for_calibration(
     return widen(estimate, doubt * abs(estimate.z_utility), "not_calibrated", reason)
 
 
-def for_reversed_sensor(estimate: Estimate, series: Series) -> Estimate:
-    """The fundamental shows it plainly. A harmonic may instead pass off Zc as Zu."""
-    if not series.fundamental.reversed or estimate.cause in ("no_signal", "too_few_samples"):
+def for_wiring(estimate: Estimate, series: Series) -> Estimate:
+    """A grid is resistive and inductive at the fundamental, so wrong wiring shows plainly there.
+
+    At a harmonic it can pass for a resonance, or swap the two sides.
+    """
+    z1, radius, _, is_reversed = series.fundamental
+    plausible = min(z1.real, z1.imag) > -radius - _WIRING_TOLERANCE * abs(z1)
+    if estimate.cause in ("no_signal", "too_few_samples") or (plausible and not is_reversed):
         return estimate
-    names = ",".join(channel.name for channel in series.port.currents)
+    if is_reversed:
+        names = shlex.quote(",".join(channel.name for channel in series.port.currents))
+        reason = (
+            "The voltage rises when the current does, so the current sensor looks reversed; "
+            f"check its direction and its phase, and try --invert {names}."
+        )
+        return reject(estimate, "sensor_reversed", reason)
     reason = (
-        "The voltage rises when the current does, so the current sensor looks reversed; "
-        f"check it, and try --invert '{names}'."
+        "The impedance at the fundamental is not a grid's, so the voltage and the current may be "
+        "of different phases; check the wiring, and pair them with --voltage and --current."
     )
-    return reject(estimate, "sensor_reversed", reason)
+    return reject(estimate, "phases_mismatched", reason)

@@ -64,13 +64,11 @@ def _rows(
     result: Json, pair: Json, truth: Truth | None, duration: float
 ) -> Iterator[dict[str, str]]:
     """A row for the order, or one for each stretch if the impedance changed."""
-    unit, iec = pair["unit"], result["emission"]["iec"]
-    share = iec and iec["customer_share"]["value"]
+    unit = pair["unit"]
     for number, part in enumerate(result["stretches"] or [result]):
         start, stop = part.get("start", 0), part.get("stop", duration)
         z = complex(*part["z_utility"]) if part["z_utility"] else None
         true = truth.at((start + stop) / 2).get(result["order"]) if truth else None
-        first = number == 0
         yield {
             "order": str(result["order"]),
             "seconds": f"{start:.0f}-{stop:.0f}" if result["stretches"] else "",
@@ -82,8 +80,18 @@ def _rows(
             "truth": _rectangular(true),
             "error": _percent(abs(z / true - 1)) if z and true else "",
             "hU^2/Ssc": digits(result["z_short_circuit"]),
-            "customer's share": f"{100 * share:.0f} %" if first and share is not None else "",
+            "customer's share": "" if number else _share(result["emission"]),
         }
+
+
+def _share(emission: Json) -> str:
+    """One figure if it can be trusted; otherwise its bounds."""
+    share = emission["iec"] and emission["iec"]["customer_share"]
+    if not share or None in share.values():
+        return ""
+    if emission["verdict"] == "reliable":
+        return f"{100 * share['value']:.0f} %"
+    return f"{100 * share['low']:.0f} to {100 * share['high']:.0f} %"
 
 
 def _print_spectra(pair: Json) -> None:

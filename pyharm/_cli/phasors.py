@@ -19,6 +19,7 @@ from pyharm._errors import InputError
 from pyharm._io import PhasorChunk, PhasorTable, Recording, write_phasor_csv
 
 _SMALLEST_SHOWN = 0.001  # of the fundamental
+_SMALLEST_LIVE = 0.001  # of the largest channel with the same unit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -89,6 +90,7 @@ def _csv_writer(
 
 def _print_summary(summary: Json) -> None:
     channels = summary["channels"]
+    live = [channel for channel in channels if _is_live(channel, channels)]
     say(headline(summary, summary["quality"]))
     say()
     print_table(
@@ -98,16 +100,26 @@ def _print_summary(summary: Json) -> None:
                 channel["name"],
                 digits(channel["fundamental_rms"]),
                 channel["unit"],
-                "" if channel["angle"] is None else f"{channel['angle']:.1f}",
-                "" if channel["thd"] is None else f"{channel['thd']:.2f} %",
+                ""
+                if channel["angle"] is None or channel not in live
+                else f"{channel['angle']:.1f}",
+                "" if channel["thd"] is None or channel not in live else f"{channel['thd']:.2f} %",
             ]
             for channel in channels
         ],
         left=["channel", "unit"],
     )
-    if rows := list(_harmonic_rows(channels)):
+    if live and (rows := list(_harmonic_rows(live))):
         say(f"\nHarmonics above {100 * _SMALLEST_SHOWN:g} %, in percent of the fundamental")
-        print_table(["order", *(channel["name"] for channel in channels)], rows)
+        print_table(["order", *(channel["name"] for channel in live)], rows)
+
+
+def _is_live(channel: Json, channels: Sequence[Json]) -> bool:
+    """An unused input has no fundamental to speak of, and its distortion means nothing."""
+    alike = [
+        other["fundamental_rms"] or 0 for other in channels if other["unit"] == channel["unit"]
+    ]
+    return bool((channel["fundamental_rms"] or 0) > _SMALLEST_LIVE * max(alike))
 
 
 def _harmonic_rows(channels: Sequence[Json]) -> Iterator[list[str]]:
