@@ -1,3 +1,4 @@
+from . import hil as hil
 from . import reference as reference
 from ._active import Prediction as Prediction
 from ._active import Scan as Scan

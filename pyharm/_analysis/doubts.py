@@ -16,6 +16,9 @@ from pyharm._estimate import estimate as estimate_series
 
 RELIABLE_RADIUS = 0.15
 _WIRING_TOLERANCE = 0.2  # the sine of the angle by which Z1 may leave the first quadrant
+_ONLY_FLASHES = 0.7  # the share of the changes that the next window undoes
+_LEAKED_SHARE = 0.1
+_LEAKAGE_BIAS = 0.4  # the most seen in simulations, next to the fundamental
 _IN_STEP = 0.6  # the correlation between the sizes of two series' steps
 
 
@@ -31,6 +34,7 @@ def judge(
             steps = Steps.of(series.admittance[span], i[span])
             background = abs(np.nanmean(v[span] + np.complex64(found.z_utility) * i[span]))
             found = for_side(found, series.fundamental, steps)
+            found = for_leakage(found, steps, series.leakage[order])
             found = for_phase_reference(found, series.fundamental, steps, order, background)
         if settings.calibration:
             found = for_calibration(found, series, settings.calibration, order * series.frequency)
@@ -92,6 +96,21 @@ def for_side(estimate: Estimate, fundamental: Fundamental, steps: Steps) -> Esti
         "The resistance is too small to resolve, but the customer's load steps drive this order."
     )
     return replace(estimate, verdict="reliable", cause="none", reason=reason)
+
+
+def for_leakage(estimate: Estimate, steps: Steps, leakage: float) -> Estimate:
+    """An order that holds nothing but the flashes of other orders' steps takes on some of their
+    impedance. A flash is undone by the next change, whereas a step of the order's own stays."""
+    power = np.vdot(steps.current, steps.current).real
+    undone = -2 * np.vdot(steps.current[:-1], steps.current[1:]).real
+    if undone < _ONLY_FLASHES * power or leakage * len(steps.current) < _LEAKED_SHARE * power:
+        return estimate
+    reason = (
+        "The customer draws no lasting current at this order, and what its load steps leak into "
+        "it can mislead; rely on the neighbouring orders, or measure actively."
+    )
+    doubted = widen(estimate, _LEAKAGE_BIAS * abs(estimate.z_utility), "leakage", reason)
+    return replace(doubted, cause="leakage", reason=reason)
 
 
 def for_phase_reference(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,8 @@ from pyharm._io.phasor_table import concatenate
 
 BLOCK_WINDOWS = 9000  # half an hour; it bounds the memory, whatever the recording's length
 SEQUENCES = ("zero", "positive", "negative")
-_SPECTRUM_WINDOWS = 1024
+_SAMPLED_WINDOWS = 2048
+_HANN_LEAKAGE = 0.3  # of a step's size, one bin away; it falls as 1 / bins
 _SHORT_CIRCUIT_DOUBT = 0.5  # it has no resistance, and is rarely up to date
 
 
@@ -123,6 +125,7 @@ class Series:
     def __init__(self, block: PhasorChunk, port: Port, nominal: int, settings: Settings) -> None:
         self.port, self._block = port, block
         self.time: Floats = block.time
+        self._spacing = float(np.median(np.diff(block.time))) if len(block.time) > 1 else 0.0
         self._flagged = block.flags != 0
         known = block.frequency[~self._flagged & np.isfinite(block.frequency)]
         self.frequency = float(known.mean(dtype=float)) if len(known) else nominal
@@ -144,16 +147,29 @@ class Series:
             phase_reference.apply(i, order, self._turns),
         )
 
+    @cached_property
+    def leakage(self) -> Floats:
+        """By order, the mean square step of current that abrupt steps at other orders leak in."""
+        starts = np.flatnonzero(~self._flagged[:-1] & ~self._flagged[1:])
+        starts = starts[:: 1 + len(starts) // _SAMPLED_WINDOWS]
+        before, after = (
+            self._select(self._block.values[rows], self.port.sequence)[1].astype(complex)
+            for rows in (starts, starts + 1)
+        )
+        power = np.nansum(np.abs(after - before) ** 2, axis=0) / max(1, len(starts))
+        orders = np.arange(len(power))
+        bins = np.abs(orders[:, None] - orders) * max(1, self._spacing * self.frequency)
+        return np.asarray((_HANN_LEAKAGE / np.where(bins, bins, np.inf)) ** 2 @ power)
+
     def spectra(self) -> Complex64s:
         """Evenly spread valid windows, as (windows, voltage or current, orders)."""
         rows = np.flatnonzero(~self._flagged)
-        rows = rows[:: 1 + len(rows) // _SPECTRUM_WINDOWS]
+        rows = rows[:: 1 + len(rows) // _SAMPLED_WINDOWS]
         return np.stack(self._select(self._block.values[rows], self.port.sequence), axis=1)
 
     def seconds(self, start: int, stop: int) -> tuple[float, float]:
         """When the window `start` begins, and when the one before `stop` ends."""
-        half = float(np.min(np.diff(self.time[:8]), initial=math.inf)) / 2
-        half = half if math.isfinite(half) else 0
+        half = self._spacing / 2
         return max(0.0, float(self.time[start]) - half), float(self.time[stop - 1]) + half
 
     def _measured(self, order: int, sequence: str | None) -> tuple[Complex64s, Complex64s]:
