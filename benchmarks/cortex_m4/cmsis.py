@@ -1,6 +1,6 @@
-"""The peer: CMSIS-DSP, built from its PyPI source distribution with the flags of the core."""
+"""The peer: CMSIS-DSP, built from its PyPI source distribution."""
 
-from benchmarks import source_distribution
+from benchmarks import third_party
 from benchmarks.cortex_m4 import emulator, toolchain
 
 VERSION = "1.10.3"
@@ -20,9 +20,15 @@ _SOURCES = (
 
 
 def run(program: str, inputs: emulator.Inputs, *, fused: bool = False) -> emulator.Run:
-    """Run a measuring program that calls CMSIS-DSP, with or without `fused` multiply-add."""
-    root = source_distribution.unpacked("cmsisdsp", VERSION)
+    """Run a program that calls CMSIS-DSP, at whichever level of optimisation suits it best."""
+    runs = [_run_at(level, program, inputs, fused) for level in ("-Os", "-O2", "-O3")]
+    return min(runs, key=lambda done: done.numbers["instructions"])
+
+
+def _run_at(level: str, program: str, inputs: emulator.Inputs, fused: bool) -> emulator.Run:
+    root = third_party.unpacked("cmsisdsp", VERSION)
     flags = (
+        level,
         "-D__GNUC_PYTHON__",  # Builds without CMSIS-Core, which float32 kernels do not need.
         "-DARM_MATH_LOOPUNROLL",
         f"-ffp-contract={'fast' if fused else 'off'}",

@@ -1,0 +1,99 @@
+"""pyharm memory: the RAM that a configuration needs on a 32-bit microcontroller."""
+
+import argparse
+
+from pyharm._cli.analysis_options import order_list
+from pyharm._cli.terminal import print_json, print_table, say
+from pyharm._core import sizes
+from pyharm._errors import InputError
+from pyharm._phasors.clock import NANO
+from pyharm._phasors.settings import CHOICES, choice, rate_in_nanohertz, whole_number
+
+STACK = 2048  # what the tests hold the core and the meter firmware to, together
+_MOST_CHANNELS = 8
+_MOST_CYCLES = 12
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("phasors").add_argument
+    add("--rate", type=float, default=12_800, metavar="HZ", help="of sampling (default: 12800)")
+    add("--nominal", type=int, choices=(50, 60), default=50, help="hertz (default: 50)")
+    add("--channels", type=int, default=6, metavar="N", help="1 to 8 (default: 6)")
+    add("--cycles", type=int, metavar="N", help="in a window, 1 to 12 (default: 200 ms)")
+    add("--filter", choices=CHOICES["filter"], default="sharp", help="(default: sharp)")
+    add("--taper", choices=CHOICES["taper"], help="(default: hann, or rectangular for 1 cycle)")
+    add("--groups", action="store_true", help="with the IEC 61000-4-7 groups and subgroups")
+    add("--aligned", action="store_true", help="with windows centred on the clock's ticks")
+    add = parser.add_argument_group("impedance tracking").add_argument
+    add("--orders", type=order_list, default=(), help="such as 5,7,11-13 (default: none)")
+    add("--pairs", type=int, metavar="N", help="of voltage and current (default: channels / 2)")
+    add(
+        "--window",
+        type=int,
+        default=sizes.DEFAULT_WINDOW,
+        metavar="N",
+        help="windows in one estimate (default: %(default)s)",
+    )
+    add(
+        "--spare",
+        type=int,
+        default=sizes.DEFAULT_SPARE,
+        metavar="N",
+        help="windows that may arrive during an estimate (default: %(default)s)",
+    )
+    parser.add_argument("--json", action="store_true", help="print the bytes as JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    chain, tracker, trackers = _chain_size(args), _tracker_size(args), _tracker_count(args)
+    workspace = sizes.WORKSPACE if trackers else 0
+    total = chain + trackers * tracker + workspace + STACK
+    if args.json:
+        parts = {"phasors": chain, "tracker": tracker, "trackers": trackers, "workspace": workspace}
+        print_json({**parts, "stack": STACK, "total": total})
+        return 0
+    rows = [
+        ("phasor chain", chain),
+        (f"trackers, {trackers} of {tracker:,}", trackers * tracker),
+        ("estimator workspace, shared", workspace),
+        ("stack", STACK),
+        ("total", total),
+    ]
+    cells = [[part, f"{size:,}", f"{size / 1024:.1f}"] for part, size in rows if size]
+    print_table(["part", "bytes", "KB"], cells, left=["part"])
+    say("\nFor a 32-bit processor without vector registers. Your ADC buffers come on top.")
+    return 0
+
+
+def _chain_size(args: argparse.Namespace) -> int:
+    rate, nanohertz = divmod(rate_in_nanohertz(args.rate), NANO)
+    cycles = args.nominal // 5 if args.cycles is None else args.cycles
+    options = {
+        "rate": rate,
+        "rate_nanohertz": nanohertz,
+        "nominal": args.nominal,
+        "channels": whole_number("--channels", args.channels, 1, _MOST_CHANNELS),
+        "cycles": whole_number("--cycles", cycles, 1, _MOST_CYCLES),
+        "filter": choice("filter", args.filter),
+        "taper": choice("taper", args.taper or ("hann" if cycles > 1 else "rectangular")),
+        "groups": args.groups,
+        "aligned": args.aligned,
+    }
+    try:
+        return sizes.phasor_chain(options)
+    except ValueError as fault:
+        raise InputError(str(fault)) from None
+
+
+def _tracker_size(args: argparse.Namespace) -> int:
+    window = whole_number("--window", args.window, sizes.MIN_WINDOW, sizes.MAX_WINDOW)
+    return sizes.tracker(window, whole_number("--spare", args.spare, 0, window))
+
+
+def _tracker_count(args: argparse.Namespace) -> int:
+    if not args.orders:
+        return 0
+    if args.channels < 2:
+        raise InputError("tracking needs a voltage and a current; give --channels 2 or more")
+    pairs = args.channels // 2 if args.pairs is None else args.pairs
+    return len(args.orders) * whole_number("--pairs", pairs, 1, args.channels - 1)
