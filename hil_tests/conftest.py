@@ -18,10 +18,16 @@ def pytest_addoption(parser):
     add("--board", action="append", choices=boards.BOARDS, help="start only this; may be repeated")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "xdist_group(name): tests that share a port")
+
+
 def pytest_generate_tests(metafunc):
     if "port" in metafunc.fixturenames:
         option = metafunc.config.getoption
         targets = ["board"] if option("--port", None) else option("--board", None) or boards.BOARDS
+        # Under xdist's --dist loadgroup, one worker then has a port to itself.
+        targets = [pytest.param(each, marks=pytest.mark.xdist_group(each)) for each in targets]
         metafunc.parametrize("port", targets, indirect=True, scope="session")
 
 

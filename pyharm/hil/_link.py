@@ -41,6 +41,7 @@ class Link:
         self._parser = Parser()
         self._session = self._sequence = 0
         self._meter_has_state = False
+        self._slowness = 0.0  # the longest recent wait for a reply, in seconds
 
     def close(self) -> None:
         self._port.close()
@@ -83,13 +84,15 @@ class Link:
         frame = Message(kind, self._sequence, self._session, payload).encode()
         on_the_wire = (len(frame) + _USUAL_REPLY_BYTES) * _BITS_PER_BYTE / self._baud
         deadline = time.monotonic() + on_the_wire + seconds
-        pause = _FIRST_RETRY
+        pause = min(_FIRST_RETRY + 2 * self._slowness, _LONGEST_RETRY)
         heard = _Heard()
         try:
             while True:
+                sent = time.monotonic()
                 self._port.write(frame)
                 reply = self._listen(min(time.monotonic() + on_the_wire + pause, deadline), heard)
                 if reply is not None:
+                    self._slowness = max(time.monotonic() - sent, 0.95 * self._slowness)
                     return reply
                 if time.monotonic() >= deadline:
                     raise LinkError(self._explain_no_reply(kind, seconds, heard))

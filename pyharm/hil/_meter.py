@@ -176,12 +176,16 @@ class Meter:
 
     def _write(self, content: bytes) -> None:
         """Put bytes at the start of the meter's memory, leaving out those already there."""
-        known, self._memory = self._memory, b""
+        known, self._memory = self._memory[: len(content)], b""
+        differs = np.ones(len(content), bool)
+        differs[: len(known)] = np.frombuffer(known, "u1") != np.frombuffer(
+            content, "u1", len(known)
+        )
         at_once = self.identity.max_payload - _WORD
         for start in range(0, len(content), at_once):
-            piece = content[start : start + at_once]
-            if piece != known[start : start + len(piece)]:
-                self._request(Request.WRITE, struct.pack("<I", start) + piece)
+            if len(places := start + np.flatnonzero(differs[start : start + at_once])):
+                piece = content[places[0] : places[-1] + 1]
+                self._request(Request.WRITE, struct.pack("<I", places[0]) + piece)
         self._memory = content
 
     def _read(self, offset: int, size: int) -> bytes:

@@ -23,6 +23,7 @@ from pyharm.hil._settings import (
 _FRAMES_AT_ONCE = 4096
 _WINDOWS_AT_ONCE = 50
 _SHORTEST_WINDOW = 32
+_QUEUE = 8
 _TABLE_RATE = 400  # a table needs no samples, so the smallest phasor chain will do
 
 
@@ -50,7 +51,8 @@ def settings_for(source: Recording | PhasorTable, **choices: Any) -> Settings:
         channels=channels,
         pairs=[(chosen.index(pair.voltage), chosen.index(pair.current)) for pair in source.pairs],
         block_frames=0,
-        spare=0,
+        spare=0,  # a meter finishes each estimate before it takes more from the link
+        queue=_QUEUE,
         **{"window": window, **choices},
     )
 

@@ -91,8 +91,13 @@ void board_send(const uint8_t *bytes, size_t count) {
 
 void systick_handler(void) {
     period_start += PERIOD_TICKS;
-    generator_elapse(&generator, 1.0F / (float)PERIODS_PER_SECOND);
-    generator_deliver(&generator);
+    /* An emulator on a busy computer can wake with the next period almost due. The converter then
+     * pauses, so that the meter is not blamed for an overrun. */
+    const uint32_t remaining = SYSTICK_VALUE;
+    if (remaining == 0 || remaining > PERIOD_TICKS / 2U) {
+        generator_elapse(&generator, 1.0F / (float)PERIODS_PER_SECOND);
+        generator_deliver(&generator);
+    }
     woken = true;
 }
 

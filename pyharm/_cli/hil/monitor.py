@@ -22,6 +22,7 @@ from pyharm.hil._log import Log, open_log
 from pyharm.hil._settings import OVERRUN, TICKS_PER_SECOND
 
 _POLL_SECONDS = 0.1
+_WINDOW_SECONDS = 0.2
 _WINDOWS_PER_LINE = 10
 _RESETS_IN_A_ROW = 3
 _STALL_SECONDS = 2  # on top of the timeout, for the first window to fill
@@ -110,10 +111,14 @@ class _Watch:
         self._meter.estimate()
         self._record()
         counters = self._meter.counters()
-        load = counters.busy / self._meter.identity.tick_rate / max(0.2 * counters.windows, 0.2)
+        board = self._meter.identity
+        load = counters.busy / board.tick_rate / (_WINDOW_SECONDS * max(counters.windows, 1))
+        work = f"processor {load:.1%} busy"
+        if board.counts_instructions:
+            work = f"{1000 * load:.2g} million instructions a second"
         say(
-            f"{counters.windows} windows; {counters.overruns} blocks overrun; "
-            f"{counters.dropped_windows} windows not fetched in time; processor {load:.1%} busy."
+            f"Windows: {counters.windows}, of which {counters.dropped_windows} were not fetched in "
+            f"time. Overruns: {counters.overruns}. Load: {work}."
         )
 
     def _measure(self, until: float) -> None:
