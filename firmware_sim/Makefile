@@ -38,7 +38,7 @@ else ifeq ($(BOARD),stm32f405)
   RAM ?= 128K
   CORE_OUT = $(BUILD)/an386/core
 else ifeq ($(BOARD),host)
-  TARGET_FLAGS = -O3 -fPIC -DMETER_MAX_PAYLOAD=4096
+  TARGET_FLAGS = -O3 -DMETER_MAX_PAYLOAD=4096
 else ifeq ($(BOARD),host-scalar)
   TARGET_FLAGS = -DPYHARM_SCALAR -fno-tree-vectorize -fno-tree-slp-vectorize
 endif
@@ -58,7 +58,7 @@ else
   OPTIMIZE ?= -O2
   APP ?= $(wildcard meter/*.c) ports/host/main.c
   PORT = ports/host/board.c
-  TARGET_FLAGS += -Iports/host
+  TARGET_FLAGS += -fPIC -Iports/host
 endif
 
 # -ffp-contract=off is what keeps the results bit-identical.

@@ -12,6 +12,16 @@ static pyharm_tracker *tracker_of(const impedance_t *impedance, uint32_t series)
     return (pyharm_tracker *)(impedance->trackers + (size_t)series * impedance->tracker_size);
 }
 
+/* Once an estimate is finished, the workspace holds its result until the emission is known too. */
+typedef struct {
+    result_t result;
+    float magnitudes[];
+} draft_t;
+
+static result_t *draft_of(const impedance_t *impedance) {
+    return &((draft_t *)impedance->workspace)->result;
+}
+
 static result_t empty_result(void) {
     const pyharm_bounded none = {float_nan(), float_nan(), float_nan()};
     return (result_t){
@@ -29,11 +39,12 @@ static result_t empty_result(void) {
 
 void impedance_lay_out(impedance_t *impedance, const settings_t *settings, arena_t *arena) {
     const uint32_t count = (uint32_t)settings->pair_count * settings->order_count;
-    const uint32_t levels_size = (uint32_t)pyharm_emission_size(settings->tracker.window);
+    const uint32_t draft_size =
+        (uint32_t)(sizeof(draft_t) + pyharm_emission_size(settings->tracker.window));
     impedance->series_count = count;
     impedance->tracker_size = (uint32_t)pyharm_tracker_size(&settings->tracker);
     impedance->workspace_size =
-        levels_size > PYHARM_ESTIMATE_WORKSPACE_SIZE ? levels_size : PYHARM_ESTIMATE_WORKSPACE_SIZE;
+        draft_size > PYHARM_ESTIMATE_WORKSPACE_SIZE ? draft_size : PYHARM_ESTIMATE_WORKSPACE_SIZE;
     impedance->references = arena_take(arena, settings->pair_count, sizeof(reference_t));
     impedance->trackers = arena_take(arena, count, impedance->tracker_size);
     impedance->couplings = arena_take(arena, count, sizeof(coupling_t));
@@ -108,7 +119,7 @@ void impedance_request(impedance_t *impedance) {
 }
 
 static void publish(impedance_t *impedance) {
-    impedance->results[impedance->turn] = impedance->draft;
+    impedance->results[impedance->turn] = *draft_of(impedance);
     impedance->finished++;
     impedance->step = STEP_ESTIMATE;
     impedance->turn = (impedance->turn + 1U) % impedance->series_count;
@@ -144,10 +155,11 @@ static void start_draft(impedance_t *impedance, const settings_t *settings) {
     pyharm_tracker_result latest;
     pyharm_tracker_read(tracker_of(impedance, impedance->turn), &latest);
     add_doubts(impedance, settings, &latest.estimate);
-    impedance->draft = empty_result();
-    impedance->draft.time = impedance->time;
-    impedance->draft.serial = latest.estimates;
-    impedance->draft.estimate = latest.estimate;
+    result_t *draft = draft_of(impedance);
+    *draft = empty_result();
+    draft->time = impedance->time;
+    draft->serial = latest.estimates;
+    draft->estimate = latest.estimate;
     impedance->step = STEP_SHARE;
     if (latest.estimate.verdict == PYHARM_REJECTED) {
         publish(impedance);
@@ -172,19 +184,21 @@ static bool work_on_estimate(impedance_t *impedance, const settings_t *settings)
 }
 
 static void work_on_emission(impedance_t *impedance) {
-    result_t *draft = &impedance->draft;
+    result_t *draft = draft_of(impedance);
+    float *magnitudes = ((draft_t *)impedance->workspace)->magnitudes;
+    const size_t room = impedance->workspace_size - sizeof(draft_t);
     const pyharm_sides sides = pyharm_sides_iec(draft->estimate.z_utility, draft->estimate.radius);
     const pyharm_series series = pyharm_tracker_series(tracker_of(impedance, impedance->turn));
     if (impedance->step == STEP_SHARE) {
         pyharm_emission_share(&sides, &series, &draft->share);
         impedance->step = STEP_UTILITY_LEVELS;
     } else if (impedance->step == STEP_UTILITY_LEVELS) {
-        pyharm_emission_levels(&sides, &series, PYHARM_PART_UTILITY, impedance->workspace,
-                               impedance->workspace_size, &draft->utility);
+        pyharm_emission_levels(&sides, &series, PYHARM_PART_UTILITY, magnitudes, room,
+                               &draft->utility);
         impedance->step = STEP_CUSTOMER_LEVELS;
     } else {
-        pyharm_emission_levels(&sides, &series, PYHARM_PART_CUSTOMER, impedance->workspace,
-                               impedance->workspace_size, &draft->customer);
+        pyharm_emission_levels(&sides, &series, PYHARM_PART_CUSTOMER, magnitudes, room,
+                               &draft->customer);
         publish(impedance);
     }
 }

@@ -27,7 +27,6 @@ typedef struct {
     uint32_t series_count, tracker_size, workspace_size;
     uint32_t turn; /* the series being worked on */
     step_t step;
-    result_t draft; /* its next result, until that is whole */
     pyharm_time time;
     uint32_t finished; /* results, of all series */
 } impedance_t;

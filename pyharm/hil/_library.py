@@ -17,6 +17,8 @@ from pyharm.hil._check.stage import CAPACITY
 from pyharm.hil._errors import LinkError, MeterResetError
 from pyharm.hil._meter import DEFAULT_TIMEOUT, KernelRun
 
+_START_SECONDS = 20  # for the interpreter, on a busy computer
+
 
 class Library:
     """Loads the file at `path` through cffi, as a target for `check`. Use it in a `with` block."""
@@ -41,7 +43,7 @@ class Library:
 
     def run_kernel(self, kernel: int, request: bytes) -> KernelRun:
         try:
-            return self._call(worker.CALL.pack(kernel, len(request)) + request)
+            return self._call(worker.CALL.pack(kernel, len(request)) + request, self._timeout)
         except (EOFError, OSError) as error:
             self.close()
             self._start()
@@ -52,18 +54,18 @@ class Library:
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._thread = futures.ThreadPoolExecutor(1)
         try:
-            problem = self._call(b"").output.decode(errors="replace")
+            problem = self._call(b"", self._timeout + _START_SECONDS).output.decode(errors="replace")
         except (EOFError, OSError):
             problem = "it crashed as it was loaded"
         if problem:
             self.close()
             raise InputError(f"cannot use {self._path}: {problem}")
 
-    def _call(self, message: bytes) -> KernelRun:
+    def _call(self, message: bytes, seconds: float) -> KernelRun:
         answer = self._thread.submit(self._exchange, message)
-        if not futures.wait([answer], self._timeout).done:
+        if not futures.wait([answer], seconds).done:
             self.close()
-            raise LinkError(f"{self._path} did not return in {self._timeout:g} s; it was stopped")
+            raise LinkError(f"{self._path} did not return in {seconds:g} s; it was stopped")
         return answer.result()
 
     def _exchange(self, message: bytes) -> KernelRun:

@@ -101,13 +101,16 @@ def _judge(stage: Stage, run: KernelRun, tolerance: float, resets: int) -> Stage
     got, expected = np.frombuffer(run.output, stage.layout), stage.expected()
     difference = first_difference(got, expected, 0)
     excess = first_difference(got, expected, tolerance) if difference and tolerance else difference
-    is_probe = stage.name == arithmetic.ROUNDING
+    findings = arithmetic.diagnose(run.output) if stage.name == arithmetic.ROUNDING else []
+    if findings and not difference:
+        difference = "the values agree here, but the build's flags allow them not to"
+        excess = "" if tolerance else difference
     return StageResult(
         name=stage.name,
         passed=not excess,
         exact=not difference,
         detail=excess or difference,
         seconds=run.seconds,
-        findings=tuple(arithmetic.diagnose(run.output)) if is_probe else (),
+        findings=tuple(findings),
         resets=resets,
     )
