@@ -110,7 +110,7 @@ PYHARM_KERNEL(convert, convert_body, (conversion * job), (job))
 static void mark(const input_buffer *input, frame_span *span, uint32_t frame_in_run) {
     const int32_t frame =
         (int32_t)(input->fill + (input->stage_fill + frame_in_run) / input->factor);
-    if (span->last < span->first || frame - span->last > (int32_t)input->capacity) {
+    if (span->last < span->first) {
         span->first = frame;
     }
     span->last = frame + settling_frames(input);

@@ -1,0 +1,54 @@
+"""Dips and interruptions, from one voltage's one-cycle RMS value, taken every half cycle."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy import float32 as single
+
+from pyharm._arrays import Float32s
+from pyharm.reference.phasor.config import DIP, INTERRUPTION, Config
+from pyharm.reference.probe import Moments, alternating_power, moments
+from pyharm.reference.tracker import Cycle
+
+
+def _rms(first: Moments, second: Moments) -> single:
+    return single(np.sqrt(max(alternating_power(first, second), single(0))))
+
+
+class LevelWatch:
+    def __init__(self, config: Config, channel: int) -> None:
+        self._dip = single(config.dip_threshold)
+        self._interruption = single(config.interruption_threshold)
+        self._most_cycles = 60 * config.nominal
+        declared = config.each(config.declared_rms)[channel]
+        self._is_declared = declared > 0
+        self._reference = single(declared / abs(config.each(config.gain)[channel]))
+        self._cycles = 0
+        self._carried: list[Moments] = []  # the halves either side of the next cycle's start
+
+    def _update_reference(self, rms: single) -> None:
+        if rms > single(2) * self._reference:
+            self._reference, self._cycles = rms, 1
+        elif rms >= self._dip * self._reference:
+            self._cycles = min(self._cycles + 1, self._most_cycles)
+            self._reference += (rms - self._reference) / single(self._cycles)
+        elif rms >= self._interruption * self._reference:
+            self._reference += (rms - self._reference) / single(self._most_cycles)
+
+    def flags(self, x: Float32s, cycle: Cycle) -> int:
+        if cycle.end >> 32 >= len(x):
+            self._carried = []
+            return 0
+        half = 128 * cycle.step
+        halves = self._carried or [moments(x, cycle.start, cycle.step)]
+        halves.append(moments(x, cycle.start + half, cycle.step))
+        rms = _rms(*halves[-2:])
+        self._carried = []
+        if cycle.end + half >> 32 < len(x):
+            halves.append(moments(x, cycle.end, cycle.step))
+            self._carried = halves[-2:]
+        if cycle.locked and not self._is_declared:
+            self._update_reference(rms)
+        lowest = min(_rms(*pair) for pair in pairwise(halves))
+        dip = DIP if lowest < self._dip * self._reference else 0
+        return dip | (INTERRUPTION if lowest < self._interruption * self._reference else 0)
