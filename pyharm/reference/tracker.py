@@ -30,7 +30,7 @@ class Cycle:
     step: int  # between its 256 points, on average
     chirp: int  # an eighth of the change of `step` over the cycle
     slip: single  # turns by which the probed cycle was longer
-    jitter: single  # the noise of a period reading, in frames
+    jitter: single  # frames by which noise alone may bend a run of cycles
     locked: bool
     agile: bool
 
@@ -57,7 +57,7 @@ class Tracker:
 
     def _hold(self, period: single, locked: bool) -> None:
         self.period = self.reading = period
-        self.slope = self.trend = _ZERO
+        self.slope = self.trend = self.jitter = _ZERO
         self.wobble = self.line_miss = self.reading_miss = self.spread = _ZERO
         self.readings = self.wins = self.blind = 0
         self.locked, self.disturbed = locked, not locked
@@ -165,6 +165,7 @@ class Tracker:
         self.readings = min(self.readings + 1, _LONG_MEMORY)
         error = self._judge(reading, wobble)
         n = self.readings if self._only_wobble else min(self.readings, _SHORT_MEMORY)
+        self.jitter = self.reading_miss if self._agile else single(24) * self.spread / single(n)
         share = error / single(n * (n + 1))
         self.period = (self.period + self.slope) + single(4 * n - 2) * share
         if self.readings > 1:
@@ -218,7 +219,7 @@ class Tracker:
             step=self._step_of(period),
             chirp=int((self.trend if self._agile else self.slope) * single(2**21)),
             slip=(self.reading - period) / frames,
-            jitter=min(self.spread, _HALF * self.reading_miss),
+            jitter=self.jitter,
             locked=self.locked and not (0 < self.readings < _OUTLIERS_FROM and surprised),
             agile=self._agile,
         )

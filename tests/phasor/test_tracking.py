@@ -38,7 +38,7 @@ def test_a_swing_of_the_frequency_is_followed(mains):
 @pytest.mark.parametrize("when", [1.0, 1.007, 1.093, 1.19])
 def test_a_load_step_neither_warps_the_harmonics_nor_drops_a_window(mains, when):
     signal = mains()
-    change = signal.phasors[0] * (0.98 * np.exp(1j * np.radians(3)) - 1) * (TIME > when)
+    change = signal.phasors[0] * (0.98 * np.exp(1j * np.radians(3)) - 1) * (when < TIME)
     x = signal.at(50.1 * TIME) + np.sqrt(2) * (change * np.exp(2j * np.pi * 50.1 * TIME)).real
     found = synchrophasors(x, taper="hann")
     assert found.valid.all()
@@ -98,8 +98,8 @@ def test_no_lock_on_noise(rate):
 @pytest.mark.parametrize("seed", range(6))
 def test_windows_around_a_dip_are_either_flagged_or_right(mains, level, seed):
     start, length = np.random.default_rng(seed).uniform([0.8, 0.02], [1, 0.4])
-    turns = np.where((TIME > start) & (level == 0), 52 * TIME + 0.3, 49.3 * TIME)
-    x = mains().at(turns) * np.where((TIME > start) & (TIME < start + length), level, 1)
+    turns = np.where((start < TIME) & (level == 0), 52 * TIME + 0.3, 49.3 * TIME)
+    x = mains().at(turns) * np.where((start < TIME) & (start + length > TIME), level, 1)
     found = pyharm.phasors(x, RATE)
     assert found.valid[(found.time < start - 0.14) | (found.time > start + length + 0.16)].all()
     magnitudes = np.abs(found.values[found.valid, 0, 1:])

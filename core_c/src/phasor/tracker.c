@@ -45,7 +45,7 @@ static float expected_period(const period_tracker *tracker) {
 
 static void hold(period_tracker *tracker, float period, bool locked) {
     tracker->period = tracker->reading = period;
-    tracker->slope = tracker->trend = 0.0F;
+    tracker->slope = tracker->trend = tracker->jitter = 0.0F;
     tracker->wobble = tracker->line_miss = tracker->reading_miss = tracker->spread = 0.0F;
     tracker->readings = tracker->wins = tracker->blind = 0;
     tracker->locked = locked;
@@ -175,6 +175,7 @@ static void learn(period_tracker *tracker, float reading, float wobble) {
     const float error = judge(tracker, reading, wobble);
     const bool hurry = tracker->readings > SHORT_MEMORY && !is_only_wobble(tracker);
     const float n = (float)(hurry ? SHORT_MEMORY : tracker->readings);
+    tracker->jitter = is_agile(tracker) ? tracker->reading_miss : 24.0F * tracker->spread / n;
     const float share = error / (n * (n + 1.0F));
     tracker->period = (tracker->period + tracker->slope) + (4.0F * n - 2.0F) * share;
     if (tracker->readings > 1) {
@@ -237,7 +238,7 @@ void pyharm_tracker_next(period_tracker *tracker, const channel_view *view, posi
     cycle->step = step_of(tracker, period);
     cycle->chirp = (int32_t)((is_agile(tracker) ? tracker->trend : tracker->slope) * 2097152.0F);
     cycle->slip = (tracker->reading - period) / frames;
-    cycle->jitter = float_min(tracker->spread, 0.5F * tracker->reading_miss);
+    cycle->jitter = tracker->jitter;
     cycle->locked = tracker->locked && !doubtful;
     cycle->agile = is_agile(tracker);
     tracker->probe_lead = probed - frame_at(cycle_end(cycle));

@@ -20,7 +20,7 @@ typedef struct {
     position step; /* between its 256 points, on average */
     int32_t chirp; /* an eighth of the change of `step` over the cycle */
     float slip;    /* turns by which the probed cycle was longer */
-    float jitter;  /* the noise of a period reading, in frames */
+    float jitter;  /* frames by which noise alone may bend a run of cycles */
     bool locked, agile;
     uint8_t dipped, interrupted; /* one bit a channel; not the tracker's business */
 } tracked_cycle;
@@ -38,6 +38,7 @@ typedef struct {
     float line_miss, reading_miss; /* how far each has lately been from the next reading */
     float spread;                  /* like line_miss, but with outliers cut down */
     float wobble; /* how much the size has lately changed, as the same angle would in a reading */
+    float jitter;
     pyharm_complex probe; /* the last one */
     int32_t probe_lead;   /* its frame, less that of the next cycle's start */
     uint8_t readings;     /* since locking, up to the line's memory */

@@ -160,7 +160,7 @@ static position find_centre(const pyharm_phasor *chain) {
     const open_window *window = &chain->window;
     const float mean = window->offset_sum / (float)(4 * window->cycles);
     const float bend = window->middle_offset - mean;
-    const float doubt = 1.5F * window->jitter;
+    const float doubt = window->jitter;
     const float trusted = float_abs(bend) > doubt ? bend - doubt * (doubt / bend) : 0.0F;
     return window->start + window->first_step * (int32_t)(128 * window->cycles) +
            position_from_frames(mean + trusted);

@@ -97,7 +97,7 @@ class OpenWindow:
     def centre(self) -> int:
         """From the points' mean place towards the middle point, as far as the jitter allows."""
         mean = self.offset_sum / single(4 * self.cycles)
-        bend, doubt = self.middle_offset - mean, single(1.5) * self.jitter
+        bend, doubt = self.middle_offset - mean, self.jitter
         trusted = bend - doubt * (doubt / bend) if abs(bend) > doubt else single(0)
         return self.start + self.first_step * 128 * self.cycles + from_frames(mean + trusted)
 
