@@ -22,6 +22,8 @@ def main() -> None:
         parser.error(f"no paper named {', '.join(sorted(unknown))}")
     if arguments.runs < 1 or arguments.seed < 0:
         parser.error("--runs must be at least 1, and --seed at least 0")
+    if arguments.update and not arguments.update.is_file():
+        parser.error(f"there is no page {arguments.update}")
 
     tables = []
     for paper in arguments.papers or PAPERS:
