@@ -165,7 +165,8 @@ class Tracker:
         self.readings = min(self.readings + 1, _LONG_MEMORY)
         error = self._judge(reading, wobble)
         n = self.readings if self._only_wobble else min(self.readings, _SHORT_MEMORY)
-        self.jitter = self.reading_miss if self._agile else single(24) * self.spread / single(n)
+        line_jitter = single(24) * self.spread / single(n)
+        self.jitter = _HALF * self.reading_miss if self._agile else line_jitter
         share = error / single(n * (n + 1))
         self.period = (self.period + self.slope) + single(4 * n - 2) * share
         if self.readings > 1:

@@ -175,7 +175,8 @@ static void learn(period_tracker *tracker, float reading, float wobble) {
     const float error = judge(tracker, reading, wobble);
     const bool hurry = tracker->readings > SHORT_MEMORY && !is_only_wobble(tracker);
     const float n = (float)(hurry ? SHORT_MEMORY : tracker->readings);
-    tracker->jitter = is_agile(tracker) ? tracker->reading_miss : 24.0F * tracker->spread / n;
+    tracker->jitter =
+        is_agile(tracker) ? 0.5F * tracker->reading_miss : 24.0F * tracker->spread / n;
     const float share = error / (n * (n + 1.0F));
     tracker->period = (tracker->period + tracker->slope) + (4.0F * n - 2.0F) * share;
     if (tracker->readings > 1) {
