@@ -17,7 +17,7 @@ demo: $(VENV)/with-base
 		--truth demo/feeder.truth.json --report demo/report.html
 
 test: $(VENV)/with-test
-	$(BIN)/pytest --numprocesses auto --dist loadfile
+	$(BIN)/pytest --numprocesses auto --dist loadgroup
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check

@@ -52,7 +52,7 @@ def find_ports(source: Recording | PhasorTable, sequences: bool) -> tuple[list[i
     """The channels to measure, and the ports among them."""
     pairs = source.require_pairs()
     paired = [index for pair in pairs for index in (pair.voltage, pair.current)]
-    channels = list(dict.fromkeys([*source.signals[:1], *paired]))
+    channels = list(dict.fromkeys([*source.signals[:1], *sorted(paired)]))
 
     def port(name: str, members: Sequence[int], sequence: str | None = None) -> Port:
         voltages = [pairs[member].voltage for member in members]

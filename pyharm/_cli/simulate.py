@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--snr", type=float, default=75, metavar="DB", help="of the sensors (default: 75)")
     add("--capacitor-kvar", type=float, default=0, metavar="KVAR", help="a resonant bank's size")
     add("--capacitor-at", type=float, default=0, metavar="SECOND", help="when it switches in")
-    add("--off", type=_span, metavar="START:STOP", help="seconds when the customer is disconnected")
+    add("--off", type=_span, metavar="FROM-TO", help="seconds when the customer is disconnected")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _span(text: str) -> tuple[float, float]:
     try:
-        start, stop = map(float, text.split(":"))
+        start, stop = map(float, text.replace(":", "-").split("-"))
     except ValueError:
-        raise argparse.ArgumentTypeError("give two times in seconds, as in 20:30") from None
+        raise argparse.ArgumentTypeError("give two times in seconds, as in 20-30") from None
     return start, stop

@@ -59,7 +59,7 @@ def simulate(
     if capacitor_at and not capacitor_kvar:
         raise InputError("there is no capacitor bank to switch in; give its size in kvar too")
     if off and not 0 <= off[0] < min(off[1], seconds):
-        raise InputError("off must start within the recording and before it stops, as in 20:30")
+        raise InputError("off must start within the recording and before it stops, as in 20-30")
 
     rng = np.random.default_rng(seed)
     sources = Sources(rng, seconds, nominal, orders=min(50, int(0.45 * rate / nominal)))

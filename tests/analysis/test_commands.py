@@ -69,7 +69,7 @@ def test_four_cycles_give_phasors_with_a_note_and_two_are_refused(cli, tmp_path)
         (["phasors", "{}", "--csv", "-", "--json"], "both write"),
         (["simulate", "x.cfg", "--seconds", "1e12"], "give a number from"),
         (["simulate", "x.cfg", "--capacitor-at", "5"], "no capacitor bank"),
-        (["simulate", "x.cfg", "--off", "9"], "20:30"),
+        (["simulate", "x.cfg", "--off", "9"], "20-30"),
     ],
 )
 def test_bad_input_is_explained(cli, feeder, tmp_path, monkeypatch, words, message):
