@@ -1,4 +1,4 @@
-"""Raw interleaved samples, and NumPy's .npy and .npz."""
+"""NumPy's .npy and .npz."""
 
 import io
 import math
@@ -17,50 +17,20 @@ from pyharm._arrays import Floats
 from pyharm._errors import InputError
 from pyharm._io import limits
 from pyharm._io.capture import Capture
-from pyharm._io.channels import Channel
-from pyharm._io.frames import ColumnFrames, Frames, PackedFrames, Packing
+from pyharm._io.frames import ColumnFrames, PackedFrames, Packing
 from pyharm._io.labels import split_unit
-from pyharm._io.options import Options
+from pyharm._io.raw import numbered_channels
 from pyharm._io.storage import Context, Scratch, Store
 from pyharm._io.tables.preamble import Heading
 from pyharm._io.tables.roles import Timer, find_roles, name_channels
 
-NPY_MAGIC = b"\x93NUMPY"
 _HEAD_VALUES = 1 << 19
 _RATE_NAMES = ("rate", "fs", "sr", "sample_rate", "sampling_rate", "samplerate")
 
 
-def numbered_channels(width: int, code: str) -> list[Channel]:
-    """Channels in counts, which clip at the ends of their integer type."""
-    bits = 8 * int(code[2])
-    low = -(2 ** (bits - 1)) if code[1] == "i" else 0
-    clip = None if code[1] == "f" else (float(low), float(low + 2**bits - 1))
-    return [Channel(f"channel {n}", clip=clip, number=n) for n in range(1, width + 1)]
-
-
-def raw_packing(options: Options) -> Packing:
-    name, order, width = options.raw_layout()
-    return Packing.plain(f"{order}{name[0]}{int(name.lstrip('uintfloa')) // 8}", width)
-
-
-def raw_capture(name: str, packing: Packing, frames: Frames) -> Capture:
-    channels = numbered_channels(packing.width, packing.code)
-    return Capture(name=name, format="raw samples", channels=channels, frames=frames)
-
-
-def read_raw(store: Store, context: Context) -> Capture:
-    packing = raw_packing(context.options)
-    count, spare = divmod(store.size, packing.size)
-    if spare:
-        context.remarks.warn(
-            f"{store.name} ends {spare} bytes into a sample; it is cut short, or --raw is wrong"
-        )
-    return raw_capture(store.name, packing, PackedFrames(store, 0, count, packing))
-
-
 @dataclass(frozen=True)
 class _Column:
-    """One column of an array. `first` is its place in each record of `size` bytes."""
+    """One column of an array."""
 
     name: str
     frames: PackedFrames

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from pyharm._errors import InputError
 
 Quantity: TypeAlias = Literal["voltage", "current"]
-COUNTS = "counts"
+COUNTS, PERCENT = "counts", "%"
 UNIT_OF: dict[Quantity | None, str] = {"voltage": "V", "current": "A"}
 PHASES = ("A", "B", "C")
 _NAMES_SHOWN = 12

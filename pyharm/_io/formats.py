@@ -1,26 +1,25 @@
-"""Tell each file's format from its content, and hand it to its reader."""
+"""Tell each file's format from its content, and hand it to its reader.
+
+The larger readers are imported when they are needed, which keeps every command's start short.
+"""
 
 import stat
 import sys
-import zipfile
-import zlib
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from pyharm._errors import InputError
-from pyharm._io import arrays, limits, wav
+from pyharm._io import limits, raw, wav
 from pyharm._io.capture import Capture
 from pyharm._io.comtrade import reader as comtrade
 from pyharm._io.frames import PipeFrames
 from pyharm._io.phasor_table import PhasorTable
-from pyharm._io.pqdif.reader import is_pqdif, read_pqdif
 from pyharm._io.storage import Context, DiskFile, Scratch, Store
-from pyharm._io.tables.reader import read_table
-from pyharm._io.tables.xlsx import read_workbook
 from pyharm._io.text.decoding import SAMPLE_BYTES, is_text
 
 Found: TypeAlias = list[Capture | PhasorTable]
 STANDARD_INPUT = "-"
+_NPY, _ZIP, _PQDIF = b"\x93NUMPY", b"PK\x03\x04", b"\x40\x14\x11\x4a\x9f\xe4\xcf\x11"
 _COMTRADE_COMPANIONS = (".dat", ".hdr", ".inf")
 _UNREAD = {
     b"\x1f\x8b\x08": "it is compressed; pipe it in, as in gzip -dc FILE | pyharm info -",
@@ -82,8 +81,8 @@ def _read_pipe(pipe: BinaryIO, name: str, context: Context) -> Found:
     head = pipe.read(SAMPLE_BYTES)
     warn = context.remarks.warn
     if len(head) == SAMPLE_BYTES and context.options.raw:
-        packing = arrays.raw_packing(context.options)
-        return [arrays.raw_capture(name, packing, PipeFrames(pipe, head, packing, warn))]
+        packing = raw.raw_packing(context.options)
+        return [raw.raw_capture(name, packing, PipeFrames(pipe, head, packing, warn))]
     if len(head) == SAMPLE_BYTES and wav.is_wav(head):
         header = wav.read_header(lambda offset, size: head[offset : offset + size])
         if header.length is None:
@@ -99,7 +98,7 @@ def _read_pipe(pipe: BinaryIO, name: str, context: Context) -> Found:
 
 def _is_known(head: bytes) -> bool:
     """Only these are worth copying; a device may never end."""
-    marked = head.startswith((arrays.NPY_MAGIC, b"PK")) or wav.is_wav(head) or is_pqdif(head)
+    marked = head.startswith((_NPY, _ZIP, _PQDIF)) or wav.is_wav(head)
     return marked or comtrade.is_combined(head) or (is_text(head) and any(head))
 
 
@@ -108,14 +107,20 @@ def _read(store: Store, context: Context) -> Found:
     if not head:
         raise InputError("it is empty")
     if context.options.raw:
-        return [arrays.read_raw(store, context)]
+        return [raw.read_raw(store, context)]
     if wav.is_wav(head):
         return [wav.read_wav(store, context)]
-    if head.startswith(arrays.NPY_MAGIC):
-        return [arrays.read_npy(store, context)]
-    if head.startswith(b"PK\x03\x04"):
-        return [_read_archive(store, context)]
-    if is_pqdif(head):
+    if head.startswith(_NPY):
+        from pyharm._io.arrays import read_npy
+
+        return [read_npy(store, context)]
+    if head.startswith(_ZIP):
+        from pyharm._io.archives import read_archive
+
+        return [read_archive(store, context)]
+    if head.startswith(_PQDIF):
+        from pyharm._io.pqdif.reader import read_pqdif
+
         return list(read_pqdif(store, context))
     if comtrade.is_combined(head):
         return [comtrade.read_combined(store, context)]
@@ -125,29 +130,10 @@ def _read(store: Store, context: Context) -> Found:
         if head.startswith(magic):
             raise InputError(advice)
     if is_text(head) and any(head):
+        from pyharm._io.tables.reader import read_table
+
         return [read_table(store, context)]
     raise InputError(
         "its format is not known. For bare samples give --raw TYPE:CHANNELS and --rate; a COMTRADE "
         ".dat needs its .cfg beside it"
     )
-
-
-def _read_archive(store: Store, context: Context) -> Capture | PhasorTable:
-    try:
-        archive = zipfile.ZipFile(store.stream())
-        unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > limits.unpacked_bytes(store.size):
-            raise InputError(
-                f"it unpacks to {unpacked >> 20:,} MiB, past the limit of "
-                f"{limits.unpacked_bytes(store.size) >> 20:,} MiB for a file of its size"
-            )
-        names = archive.namelist()
-        if "xl/workbook.xml" in names:
-            return read_workbook(store, context)
-        if 0 < len(names) <= limits.CHANNELS and all(name.endswith(".npy") for name in names):
-            return arrays.read_npz(archive, store.name, context)
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
-        raise InputError(f"the archive is damaged ({error}); export it again") from None
-    raise InputError("it is an archive, but not xlsx or npz; unpack it, and name the files")

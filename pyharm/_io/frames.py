@@ -17,7 +17,7 @@ Samples: TypeAlias = NDArray[Any]  # (rows, columns) of int16, int32 or float32
 Times: TypeAlias = Callable[[int, int], Floats]  # the seconds of rows start to stop
 ENDLESS = 1 << 62  # the row count of a pipe
 INT24 = "i3"
-_READ_BYTES = 4 * MEBIBYTE
+_READ_BYTES = 120 << 10  # stays in the cache, and needs no fresh pages from the system
 _PIPE_BYTES_KEPT = 32 * MEBIBYTE
 
 
@@ -42,20 +42,22 @@ class Packing:
     def plain(cls, code: str, width: int) -> "Packing":
         return cls(code, width, width * int(code[2:]))
 
-    def unpack(self, data: bytes, columns: Sequence[int]) -> Samples:
-        rows, item = len(data) // self.size, int(self.code[2:])
-        if rows == 0:
-            return np.empty((0, len(columns)), np.float32)
-        # Neighbouring columns move as one wide item, many times faster than value by value.
+    def unpack(self, pieces: Iterable[bytes], rows: int, columns: Sequence[int]) -> Samples:
+        """The chosen columns of `rows` records, which come in pieces of whole records."""
+        item = int(self.code[2:])
+        # Neighbouring columns move as one wide item, which is faster than value by value.
         adjacent = list(columns) == list(range(columns[0], columns[0] + len(columns)))
-        starts, kind = (
-            (columns[:1], f"V{item * len(columns)}") if adjacent else (columns, f"V{item}")
-        )
-        picked = np.empty((rows, len(starts)), kind)
-        for place, column in enumerate(starts):
-            picked[:, place] = np.ndarray(rows, kind, data, self.first + column * item, self.size)
+        starts, width = (columns[:1], item * len(columns)) if adjacent else (columns, item)
+        kind = f"u{width}" if width in (1, 2, 4, 8) else f"V{width}"
+        picked, done = np.empty((rows, len(starts)), kind), 0
+        for data in pieces:
+            count = len(data) // self.size
+            for place, column in enumerate(starts if count else ()):
+                stored = np.ndarray(count, kind, data, self.first + column * item, self.size)
+                picked[done : done + count, place] = stored
+            done += count
         if self.code[1:] == INT24:
-            return _widen_int24(picked.view(np.uint8).reshape(rows, -1, 3), self.code[0])
+            return _widen_int24(picked.view(np.uint8).reshape(rows, len(columns), 3), self.code[0])
         return for_core(picked.view(self.code))
 
 
@@ -99,14 +101,9 @@ class PackedFrames:
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Samples:
         size = self.packing.size
-        step = max(1, _READ_BYTES // size)
-        pieces = [
-            self.packing.unpack(
-                self.store.read(self.offset + row * size, min(step, stop - row) * size), columns
-            )
-            for row in range(start, max(stop, start + 1), step)
-        ]
-        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+        step = size * max(1, _READ_BYTES // size)
+        pieces = self.store.pieces(self.offset + start * size, (stop - start) * size, step)
+        return self.packing.unpack(pieces, stop - start, columns)
 
 
 @dataclass(frozen=True)
@@ -151,7 +148,7 @@ class PipeFrames:
                 break
             self._kept += data
         wanted = self._kept[first - self._kept_from : last - self._kept_from]
-        return self._packing.unpack(bytes(wanted), columns)
+        return self._packing.unpack([bytes(wanted)], len(wanted) // size, columns)
 
 
 def spool(

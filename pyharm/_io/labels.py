@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pyharm._io.channels import COUNTS, UNIT_OF, Channel, Quantity
 
 _PREFIXES = {
-    "": 1.0, "k": 1e3, "K": 1e3, "kilo": 1e3, "M": 1e6, "mega": 1e6,
+    "": 1.0, "k": 1e3, "K": 1e3, "kilo": 1e3, "mega": 1e6,
     "m": 1e-3, "milli": 1e-3, "u": 1e-6, "\u03bc": 1e-6, "micro": 1e-6,
 }  # fmt: skip
 _ELECTRICAL_UNIT = re.compile(
@@ -64,14 +64,14 @@ def parse_unit(text: str) -> tuple[str, float]:
     """The plain unit and the factor that leads to it: "kV" gives ("V", 1000)."""
     text = unicodedata.normalize("NFKC", text).strip().strip("()[]<>").strip()
     match = _ELECTRICAL_UNIT.fullmatch(text.translate(_CYRILLIC_UNITS))
-    if not match:
+    if not match or (match["prefix"] == "M" and match["volt"]):  # "MV" may be mV in capitals
         return (COUNTS if text.lower() in _UNSCALED else text), 1.0
     prefix = match["prefix"] or ""
     return ("V" if match["volt"] else "A"), _PREFIXES.get(prefix) or _PREFIXES[prefix.lower()]
 
 
 def is_unit(text: str) -> bool:
-    return parse_unit(text)[0] in ("V", "A") or text.strip().lower() in _UNSCALED - {""}
+    return parse_unit(text)[0] in ("V", "A", "MV") or text.strip().lower() in _UNSCALED - {""}
 
 
 def split_unit(heading: str) -> tuple[str, str]:

@@ -6,14 +6,13 @@ import numpy as np
 
 from pyharm._arrays import Floats
 from pyharm._io.adjusting import adjust, find_channels, with_units
-from pyharm._io.channels import UNIT_OF, Channel, Measurement, Pair
+from pyharm._io.channels import PERCENT, UNIT_OF, Channel, Measurement, Pair
 from pyharm._io.pairing import Pairing, pair, signals
 from pyharm._io.phasor_table import PhasorTable
 from pyharm._io.recording import Recording
 from pyharm._io.star import Star, StarFrames, derive_star
 from pyharm._io.storage import Context
 from pyharm._io.survey import survey
-from pyharm._io.trends import PERCENT
 
 _TRACKED = {50: (42.5, 57.5), 60: (51.0, 69.0)}  # hertz
 _STAR_NOTE = (

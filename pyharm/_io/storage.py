@@ -4,6 +4,7 @@ import io
 import tempfile
 import threading
 import weakref
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -23,6 +24,10 @@ class Store:
         """Up to `size` bytes; fewer only at the end."""
         raise NotImplementedError
 
+    def pieces(self, offset: int, size: int, step: int) -> Iterator[bytes]:
+        for start in range(offset, offset + size, step):
+            yield self.read(start, min(step, offset + size - start))
+
     def stream(self, start: int = 0, stop: int | None = None) -> BinaryIO:
         """A file object over the bytes from `start` to `stop`."""
         return io.BufferedReader(_Window(self, start, self.size if stop is None else stop))
@@ -38,14 +43,16 @@ class DiskFile(Store):
 
     def read(self, offset: int, size: int) -> bytes:
         size = min(size, self.size - offset)
-        if size <= 0:
-            return b""
+        return b"".join(self.pieces(offset, size, size)) if size > 0 else b""
+
+    def pieces(self, offset: int, size: int, step: int) -> Iterator[bytes]:
         with self.path.open("rb") as file:
             file.seek(offset)
-            data = file.read(size)
-        if len(data) < size:
-            raise InputError(f"{self.name} became shorter while it was read; run again")
-        return data
+            for done in range(0, size, step):
+                data = file.read(min(step, size - done))
+                if len(data) < min(step, size - done):
+                    raise InputError(f"{self.name} became shorter while it was read; run again")
+                yield data
 
 
 class Scratch(Store):

@@ -12,6 +12,7 @@ from pyharm._arrays import Floats
 from pyharm._io.recording import Recording
 
 _LOWEST, _HIGHEST = 40.0, 72.0  # hertz
+_GRID_STEP = 2.0
 _STRETCH_SECONDS = 0.2
 _STRETCHES = 7
 _THINNED_RATE = 6400
@@ -78,12 +79,18 @@ def _fit(values: Floats, rate: float, voltages: Floats) -> tuple[float, Floats, 
     if not np.isfinite(power).all():
         return None
     seconds = np.arange(len(values)) / rate
-    grid = np.arange(_LOWEST, _HIGHEST + 1, 2.0)
-    shares = np.nan_to_num([_explained(values, seconds, f) / power for f in grid])
+    grid = np.arange(_LOWEST, _HIGHEST + 1, _GRID_STEP)
+    # On this coarse grid, plain projections will do.
+    turns = np.exp(2j * np.pi * _LOWEST * seconds)
+    steps = np.broadcast_to(
+        np.exp(2j * np.pi * _GRID_STEP * seconds), (len(grid) - 1, len(seconds))
+    )
+    lines = np.cumprod(np.vstack([turns, steps]), axis=0) @ values / len(values)
+    shares = np.nan_to_num(2 * np.abs(lines) ** 2 / power)
     best = shares.max(axis=0)
     lead = int(np.argmax(best + voltages * (best > 0.8)))
     frequency = float(grid[shares[:, lead].argmax()])
-    for step in (1.0, 0.2, 0.02):
+    for step in (2.0, 1.0, 0.2, 0.02):
         around = frequency + np.array([-step, 0, step])
         low, mid, high = (_explained(values[:, [lead]], seconds, f)[0] for f in around)
         if low + high < 2 * mid:
@@ -100,7 +107,7 @@ def _sine_fit(values: Floats, seconds: Floats, frequency: float) -> tuple[Floats
     angles = 2 * np.pi * frequency * seconds
     basis = np.array([np.cos(angles), np.sin(angles), np.ones_like(angles)])
     projections = basis @ values
-    return projections, np.linalg.pinv(basis @ basis.T) @ projections
+    return projections, np.linalg.solve(basis @ basis.T + 1e-9 * np.eye(3), projections)
 
 
 def _explained(values: Floats, seconds: Floats, frequency: float) -> Floats:

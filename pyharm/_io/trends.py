@@ -8,14 +8,13 @@ import numpy as np
 
 from pyharm._arrays import Complexes, Float32s, Floats
 from pyharm._errors import InputError
-from pyharm._io.channels import COUNTS, UNIT_OF, Channel
+from pyharm._io.channels import COUNTS, PERCENT, UNIT_OF, Channel
 from pyharm._io.labels import describe, is_unit, parse_unit
 from pyharm._io.phasor_table import HIGHEST_ORDER, PhasorChunk, PhasorTable, Windows, absent
 from pyharm._io.storage import Context
 from pyharm._io.tables.harmonic_headings import Harmonic, Part
 from pyharm._io.text.dates import after
 
-PERCENT = "%"
 _RELATIVE = {PERCENT: 0.01, "pu": 1.0}
 _CHUNK = 512  # windows
 _TRIAL = 2000  # windows from which units and references are judged

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from pyharm._errors import InputError
 from pyharm._io import limits
-from pyharm._io.arrays import numbered_channels
 from pyharm._io.capture import Capture
 from pyharm._io.frames import Frames, PackedFrames, Packing
+from pyharm._io.raw import numbered_channels
 from pyharm._io.storage import Context, Store
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE

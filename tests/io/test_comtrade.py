@@ -52,6 +52,12 @@ def test_combined_file(tmp_path, kind, marker):
     assert_allclose(recording.read(), STORED * GAINS)
 
 
+def test_combined_file_saved_as_utf_16(tmp_path):
+    cfg, dat = configuration("ASCII"), samples("ASCII").decode()
+    text = f"--- file type: CFG ---\n# a remark\n{cfg}--- file type: DAT ASCII ---\n{dat}"
+    assert_allclose(open_recording(write(tmp_path, text, "x.cff", "utf-16")).read(), STORED * GAINS)
+
+
 def test_values_are_primary_volts_and_amperes(tmp_path):
     channels = ["U1,,,kV,2e-5,0.001,10,0,0,11000,110,s", "I1,,,ampere,0.001,0,,0,0,400,5,S"]
     recording = open_recording(record(tmp_path, configuration(channels=channels)))

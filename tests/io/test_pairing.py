@@ -52,7 +52,8 @@ def test_names(quantity, phase, names):
 @pytest.mark.parametrize(
     ("text", "unit"),
     [("kV", ("V", 1e3)), ("KA", ("A", 1e3)), ("mA", ("A", 1e-3)), ("Amps", ("A", 1)),
-     ("\u043a\u0412", ("V", 1e3)), ("", ("counts", 1)), ("kVA", ("kVA", 1)), ("deg", ("deg", 1))],
+     ("\u043a\u0412", ("V", 1e3)), ("", ("counts", 1)), ("kVA", ("kVA", 1)), ("deg", ("deg", 1)),
+     ("MA", ("A", 1e-3)), ("MV", ("MV", 1))],
 )  # fmt: skip
 def test_units(text, unit):
     assert parse_unit(text) == unit

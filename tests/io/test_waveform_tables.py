@@ -195,6 +195,20 @@ def test_damaged_line_is_named(tmp_path):
     assert np.flatnonzero(np.isnan(recording.read()[:, 0])).tolist() == [100]
 
 
+def test_damaged_first_row_is_not_taken_for_the_header(tmp_path):
+    recording = open_recording(write(tmp_path, "t,Va,Ia\n" + PLAIN.replace(",", ",about ", 1)))
+    assert (recording.pairs[0].name, recording.samples) == ("Va / Ia", COUNT)
+    assert "line 2 has 'about" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("header", ["t,Va", "t,I,V", "I,V", "time,U"])
+def test_short_names_are_not_taken_for_units(tmp_path, header):
+    names = [name for name in header.split(",") if name[0] != "t"]
+    columns = [T] * (header[0] == "t") + [V] * len(names)
+    text = header + "\n" + lines(",".join(["{}"] * len(columns)), *columns)
+    assert [c.name for c in open_recording(write(tmp_path, text), rate=RATE).channels] == names
+
+
 def test_cut_last_line_is_left_out(tmp_path):
     recording = open_recording(write(tmp_path, "t,Va,Ia\n" + PLAIN[:-12]))
     assert recording.samples == COUNT - 1

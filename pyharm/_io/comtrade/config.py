@@ -69,6 +69,8 @@ class _Lines:
 def parse_config(text: str, context: Context) -> Config:
     lines = _Lines(text)
     station, *rest = lines.take("the station's name")
+    while station.startswith(("#", ";")) and not lines.peek().lstrip()[:1].isdigit():
+        station, *rest = lines.take("the station's name")  # that was a comment
     years = [int(field) for field in rest[1:] if re.fullmatch(r"(19|20)\d\d", field)]
     year = years[-1] if years else 1991
     revision = 1991 if year < 1997 else 1999 if year < 2013 else 2013

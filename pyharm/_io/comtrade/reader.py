@@ -14,14 +14,14 @@ from pyharm._io.channels import Channel
 from pyharm._io.comtrade.config import Config, parse_config
 from pyharm._io.comtrade.samples import Data, Section, read_data
 from pyharm._io.frames import Frames
-from pyharm._io.storage import Context, DiskFile, Store
-from pyharm._io.text.decoding import clean, detect_encoding, unicode_form
+from pyharm._io.storage import Context, DiskFile, Scratch, Store
+from pyharm._io.text.decoding import clean, detect_encoding, line_chunks, unicode_form
 
 _MARKER = re.compile(
     rb"-+[ \t]*file[ \t]*type[ \t:]*(CFG|INF|HDR|DAT)([^\r\n]{0,80})(\r\n|\r|\n)", re.I
 )
 _COUNTS_LINE = re.compile(r"[^\r\n]*[\r\n]\s*\d+\s*,\s*\d+\s*A\s*,\s*\d+\s*D", re.I)
-_LIMIT_TRIAL = 1 << 20  # values
+_LIMIT_TRIAL = 1 << 18  # values
 
 
 def is_combined(head: bytes) -> bool:
@@ -62,8 +62,9 @@ def read_pair(store: Store, context: Context, data_path: Path | None = None) -> 
 
 
 def read_combined(store: Store, context: Context) -> Capture:
-    if unicode_form(store.read(0, 200)) not in (None, "utf-8-sig"):
-        raise InputError("a .cff cannot be UTF-16, as it may hold binary; save it as UTF-8")
+    encoding = unicode_form(store.read(0, 200))
+    if encoding and encoding != "utf-8-sig":
+        store = _as_utf8(store, encoding)
     head = store.read(0, limits.CONFIG_BYTES)
     markers = []
     for marker in _MARKER.finditer(head):
@@ -78,6 +79,14 @@ def read_combined(store: Store, context: Context) -> Capture:
     binary = config.kind != "ASCII"
     stop = min(store.size, start + int(length[1])) if length and binary else store.size
     return _capture(store.name, config, Section(store, start, stop), context)
+
+
+def _as_utf8(store: Store, encoding: str) -> Store:
+    """A text editor has saved the file, so its samples are text too."""
+    copy = Scratch(store.name)
+    for number, lines in enumerate(line_chunks(store, encoding)):
+        copy.append((("\n" if number else "") + "\n".join(lines)).encode("utf-8", "replace"))
+    return copy
 
 
 def _parse(content: bytes, context: Context) -> Config:

@@ -11,7 +11,6 @@ from pyharm._io.phasor_table import PhasorTable
 from pyharm._io.pqdif import tags
 from pyharm._io.pqdif.harmonics import harmonic_series, read_harmonics
 from pyharm._io.pqdif.observations import Observation, observations
-from pyharm._io.pqdif.records import SIGNATURE
 from pyharm._io.pqdif.waveforms import read_waveforms, waveform_channels
 from pyharm._io.storage import Context, Store
 
@@ -27,10 +26,6 @@ class _Summary:
     seconds: float
     has_harmonics: bool
     has_angles: bool
-
-
-def is_pqdif(head: bytes) -> bool:
-    return head.startswith(SIGNATURE)
 
 
 def read_pqdif(store: Store, context: Context) -> Sequence[Capture | PhasorTable]:

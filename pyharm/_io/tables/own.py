@@ -21,6 +21,7 @@ from pyharm._io.text.rows import RowReader, Rows
 from pyharm._io.trends import mark_gaps, usual_step
 
 _FIRST_LINE = re.compile(rf'\s*"?{SIGNATURE}\s*"?\s*?([,;\t|])\s*"?(\d{{1,9}})', re.I)
+_AFTER_TIME = re.compile(r'(?:time|flags)"? *([,;\t|])', re.I)
 _COLUMN = re.compile(r"(.*) h(\d\d?) (re|im)", re.I)
 _LEADERS = ("time", "frequency", "flags", "phase")
 
@@ -31,17 +32,20 @@ def is_own(head: list[str]) -> bool:
 
 def read_own(store: Store, encoding: str, head: list[str], context: Context) -> PhasorTable:
     signature = next(filter(None, map(_FIRST_LINE.match, head)))
-    separator, version = signature[1], int(signature[2])
+    version = int(signature[2])
     if version > VERSION:
         raise InputError(f"it is a phasor table of version {version}; install a newer pyharm")
     settings: list[list[str]] = []
     for number, line in enumerate(head):
+        is_setting = line.lstrip('" ').startswith("#")
+        mark = signature if is_setting else _AFTER_TIME.search(line) or signature
+        separator = mark[1]
         cells = [cell.removeprefix("'") for cell in split(line, separator)]
-        if "time" in map(str.lower, cells) and not cells[0].startswith("#"):
+        if is_setting:
+            settings.append([cells[0].lstrip("# ").lower(), *cells[1:], *[""] * 5])
+        elif "time" in map(str.lower, cells):
             layout = _layout(store, encoding, separator, head, number + 1, len(cells))
             return _read(layout, cells, settings, context)
-        if cells[0].startswith("#"):
-            settings.append([cells[0].lstrip("# ").lower(), *cells[1:], *[""] * 5])
     raise InputError("its row of headings, which begins with 'time', is missing")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from pyharm._io.labels import is_unit, split_unit
+from pyharm._io.labels import is_unit, parse_label, split_unit
 from pyharm._io.text import dates
 from pyharm._io.text.cells import PREFIXES, Kind, kind_of
 from pyharm._io.text.layout import Layout
@@ -14,7 +14,7 @@ from pyharm._io.text.numbers import WHITESPACE, split
 
 _HEADER_ROWS = 3
 _OTHER_UNIT = re.compile(
-    r"[(\[]?([munµμ]?s(ec(ond)?s?)?|°[CF]?|deg(rees?)?|rad(ians?)?|%f?|k?Hz|k?W|k?VAr?|p\.?u\.?)[)\]]?",
+    r"[(\[]?([munµμ]?s(ec(ond)?s?)?|°[CF]?|deg(rees?)?|rad(ians?)?|%f?|k?Hz|k?W|kVA|k?VAr|p\.?u\.?)[)\]]?",
     re.I,
 )
 _NAME_KEYS = re.compile(r"trace ?name|source|labels?|(channel|signal)( ?names?)?|ch", re.I)
@@ -87,9 +87,13 @@ class Preamble:
         return [row[0] for row in self._layout.first_rows[:3]] == ["1", "2", "3"]
 
     def is_unit_row(self, row: list[str]) -> bool:
-        cells = [row[column] for column in self._values[-1:] + self._values[1:] if row[column]]
-        units = [cell for cell in cells if is_unit(cell) or _OTHER_UNIT.fullmatch(cell)]
-        return len(units) > len(cells) / 2
+        cells = [row[column] for column in self._values[1:] or self._values if row[column]]
+        others = [cell for cell in cells if not (is_unit(cell) or _OTHER_UNIT.fullmatch(cell))]
+        first = row[self._values[0]]
+        names = [
+            cell for cell in [first, *others] if parse_label(cell).quantity and not is_unit(cell)
+        ]
+        return len(others) < len(cells) / 2 and not names
 
     def _is_name_row(self, row: list[str]) -> bool:
         cells = [row[column] for column in self._values[1:] or self._values]

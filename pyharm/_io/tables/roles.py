@@ -97,7 +97,7 @@ class Timer:
             self.epoch = after(epoch, self._origin * self._unit)
 
     def seconds(self, column: Floats) -> Floats:
-        values = column.copy()
+        values = np.where(np.abs(column) < 1e30, column, np.nan)
         known = np.flatnonzero(np.isfinite(values))
         if self._counts and len(known):
             values[known] = self._unwrapped(values[known])

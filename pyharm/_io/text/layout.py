@@ -138,6 +138,8 @@ def _column_kind(rows: list[list[str]], column: int, hexadecimal: bool) -> Kind:
     if not kinds:
         return Kind.EMPTY
     kind, count = kinds.most_common(1)[0]
+    if kind is Kind.WORD and kinds[Kind.NUMBER] > max(blanks, count / 3):
+        return Kind.NUMBER  # so that the cells that are not are reported
     if count < blanks and (kinds[Kind.WORD] or count < blanks / 4):
         return Kind.EMPTY
     return kind
@@ -161,6 +163,16 @@ class _Pattern:
         clash = any(found[column] not in (self.kinds[column], Kind.EMPTY) for column in values)
         return any(agree) and not clash
 
+    def resembles(self, row: list[str]) -> bool:
+        """Whether a row is of data, with at most one number spoilt."""
+        if len(row) != len(self.kinds) or row[0].startswith(COMMENT):
+            return False
+        found = [kind_of(cell, self.hexadecimal) for cell in row]
+        odd = [
+            c for c, f, k in zip(row, found, self.kinds, strict=True) if f not in (k, Kind.EMPTY)
+        ]
+        return Kind.NUMBER in found and len(odd) <= 1 and all(re.search(r"\d", c) for c in odd)
+
 
 def _data_start(head: list[str], separator: str, pattern: _Pattern) -> int:
     rows = ((n, split(line, separator)) for n, line in enumerate(head))
@@ -176,7 +188,13 @@ def _data_start(head: list[str], separator: str, pattern: _Pattern) -> int:
             break
     if not run or run[0] > limits.HEADER_LINES:
         raise InputError(f"no table of numbers begins in its first {limits.HEADER_LINES} lines")
-    return run[0]
+    start = run[0]
+    for number in range(start - 1, -1, -1):  # the first rows may be the damaged ones
+        row = split(head[number], separator)
+        if any(row) and (not pattern.resembles(row) or _counts_columns(row)):
+            break
+        start = number if any(row) else start
+    return start
 
 
 def _counts_columns(row: list[str]) -> bool:
