@@ -124,6 +124,16 @@ def sharing(rng: Generator, common: Process, weight: float) -> Case:
     )
 
 
+def in_step(rng: Generator) -> Case:
+    """Each source varies along one direction only, and both follow one cycle."""
+    cycle = np.sin(rng.uniform(0.2, 2) * np.arange(400))
+
+    def along_a_line(rng: Generator, count: int) -> Complexes:
+        return white(rng, 1) * (cycle + rng.normal(size=count))
+
+    return circuit(rng, along_a_line, along_a_line, count=400, noise=10 ** rng.uniform(-3, -1))
+
+
 def daily(rng: Generator, count: int) -> Complexes:
     angle: Floats = np.linspace(0, 2 * np.pi, count) + rng.uniform(0, 7)
     return np.sin(angle).astype(complex)
@@ -155,6 +165,7 @@ FAMILIES: dict[str, Callable[[Generator], Case]] = {
     "heavy meter noise": partial(circuit, noise=0.3, count=3000),
     "shared daily curve": partial(sharing, common=daily, weight=5),
     "shared fast changes": partial(sharing, common=bursty, weight=0.7),
+    "sources in step": in_step,
     "Gaussian, alike": partial(circuit, customer=white, utility=white, background=1.5),
     "idle customer": partial(circuit, customer=still, utility=crowd, background=3),
     "idle customer, noisy": partial(circuit, customer=still, background=3, noise=0.05, count=3000),

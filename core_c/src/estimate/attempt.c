@@ -21,6 +21,16 @@ void pyharm_attempt_begin(attempt *self, uint32_t start, uint32_t stop, bool kee
     pyharm_attempt_rewind(self, start, stop);
 }
 
+bool pyharm_attempt_read(attempt *self, const ring *series, uint32_t stop, pair *change) {
+    while (self->now.input.next < stop) {
+        if (read_next(self, series, change) == READ_CHANGE) {
+            *change = in_units(self, *change);
+            return true;
+        }
+    }
+    return false;
+}
+
 static void add_block(attempt *self, const ring *series) {
     if (self->pass >= PASS_PREDICTION) {
         pyharm_inputs_read(self, series);

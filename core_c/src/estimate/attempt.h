@@ -33,9 +33,16 @@ typedef enum {
 #define SEGMENTS           24U /* of the search for a change of impedance */
 #define LARGEST_KEPT       4U
 #define SCRATCH_COLUMNS    (2U * TERMS + 2U)
+#define PRECISION_COLUMNS  7U
 #define FEWEST_NEIGHBOURS  20U
 #define FEWEST_CHANGES     6U
 #define FEWEST_TO_SEPARATE 24U
+
+/* A residual with this many times the mean power counts half. */
+#define HALF_WEIGHT_RESIDUAL 8.0F
+
+/* A circular Gaussian error lies within sqrt(3 * variance) 95 % of the time. */
+#define COVERAGE 3.0F
 
 /* w = direct * e + mirrored * conj(e) has a circular covariance of 1. */
 typedef struct {
@@ -63,27 +70,31 @@ typedef struct {
 
 typedef struct {
     pyharm_complex z;
-    float current;             /* mean square of the current's changes; 0 before the first pass */
-    float residual;            /* likewise of what they leave unexplained in the voltage */
-    float variance;            /* of z, without its bias */
-    float events;              /* the number of equal changes that would weigh as much */
-    bool like_noise;           /* the current is white, and unrelated to the voltage */
-    bool absent;               /* so plainly that the attempt ended there */
-    pyharm_complex segments_z; /* what the segments' residuals were taken against */
-    moments segments[SEGMENTS];
+    float current;   /* mean square of the current's changes; 0 before the first pass */
+    float residual;  /* likewise of what they leave unexplained in the voltage */
+    float scatter;   /* the root of their ratio */
+    float variance;  /* of z, without its bias */
+    float events;    /* the number of equal changes that would weigh as much */
+    bool like_noise; /* the current is white, and unrelated to the voltage */
+    bool absent;     /* so plainly that the attempt ended there */
 } regression;
 
-/* What is known of one source, V + z I. */
+/* A value of z in V + z I: Zu for the utility's source, -Zc for the customer's. */
+typedef struct {
+    pyharm_complex z;
+    float radius;   /* with bias */
+    float variance; /* of the random error alone; infinite if the data say nothing */
+} candidate;
+
+/* What is known of one source. */
 typedef struct {
     pyharm_complex weights[INPUTS]; /* give its unpredictable part from the inputs */
     whitener shape;
     pyharm_complex score[TERMS];
-    float information; /* the mean of |score|^2: 1 for a Gaussian, more for any other density */
-    /* The rest is filled by PASS_PRECISION. */
-    pyharm_complex z, z_despite_noise;
-    float variance, variance_despite_noise; /* infinite where the data do not determine it */
-    float noise_bias;                       /* the most that meter noise can move z */
-    float dependence_bias;
+    float information; /* the mean of |score|^2, which is least for a Gaussian */
+    float grip;        /* the likelihood's curvature over what independent sizes would give */
+    float last_step;   /* squared */
+    candidate result;
 } source;
 
 typedef union {
@@ -97,6 +108,7 @@ typedef union {
         float radial, total;
     } levels;
     struct {
+        moments all;
         float error, concentration, reversal;
         pyharm_complex previous;
     } regression;
@@ -108,12 +120,10 @@ typedef union {
     } shape[SOURCES];
     struct {
         pyharm_complex gram[TRIANGLE(TERMS + 2U)];
-        pyharm_complex slopes[TERMS];
+        pyharm_complex slopes[2][TERMS]; /* plain, and times the other source's power */
     } score[SOURCES];
-    struct {
-        float slope, joint_slope, joint_power, calm, calm_squared, joint_calm;
-        pyharm_complex gram[TRIANGLE(6U)];
-    } precision[SOURCES];
+    pyharm_complex precision[SOURCES][TRIANGLE(PRECISION_COLUMNS)];
+    moments segments[SEGMENTS];
 } pass_sums;
 
 typedef struct {
@@ -127,6 +137,9 @@ typedef struct {
     regression line;
     source sources[SOURCES];
     whitener grid[GRID_POINTS][SOURCES];
+    /* Left by pyharm_attempt_judge(). */
+    candidate utility;
+    pyharm_complex loop_admittance; /* -1 / (Zu + Zc), or 0 if Zc is not known */
 
     /* Cleared before each pass. */
     struct {
@@ -138,7 +151,7 @@ typedef struct {
     /* Valid within one block. */
     column present; /* 1 in rows that hold a sample */
     column signal[SOURCES];
-    column kept[3];
+    column kept[2];
     column scratch[SCRATCH_COLUMNS];
 } attempt;
 
@@ -168,22 +181,12 @@ static inline pyharm_complex residual_of(pair change, pyharm_complex z) {
     return cx_add(change.of[VOLTAGE], cx_mul(z, change.of[CURRENT]));
 }
 
-static inline void moments_add(moments *sum, const moments *more) {
-    sum->weight += more->weight;
-    sum->current += more->current;
-    sum->residual += more->residual;
-    sum->cross = cx_add(sum->cross, more->cross);
-}
+/* Reads on to the block's next change, in units. Returns false at `stop`. */
+bool pyharm_attempt_read(attempt *self, const ring *series, uint32_t stop, pair *change);
 
-static inline moments moments_of(pyharm_complex residual, pyharm_complex current, float weight) {
-    const moments one = {weight, weight * cx_norm(current), weight * cx_norm(residual),
-                         cx_scale(cx_mul_conj(residual, current), weight)};
-    return one;
-}
-
-static inline uint32_t segment_length(const attempt *self) {
-    return (self->stop - self->start + SEGMENTS - 1U) / SEGMENTS;
-}
+void pyharm_moments_join(moments *sum, const moments *more);
+void pyharm_moments_add(moments *sum, pyharm_complex residual, pyharm_complex current,
+                        float weight);
 
 void pyharm_survey_block(attempt *self, const ring *series);
 pass pyharm_survey_end(attempt *self);
@@ -217,6 +220,6 @@ void pyharm_precision_block(attempt *self);
 pass pyharm_precision_end(attempt *self);
 
 /* verdict.c: the result of a finished attempt, in ohms. */
-void pyharm_attempt_judge(const attempt *self, pyharm_estimate *estimate);
+void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate);
 
 #endif

@@ -1,4 +1,8 @@
-/* Finds where the impedance is most likely to have changed, from the regression's segments. */
+/* Finds where the impedance is most likely to have changed.
+ *
+ * The utility's source, as estimated from the whole series, is regressed on the customer's in each
+ * segment. Where the impedance holds, the slope is zero however the activity of either side varies.
+ * The passes use the reader and the sums of the finished attempt on the whole series. */
 #ifndef PYHARM_ESTIMATE_CHANGE_H
 #define PYHARM_ESTIMATE_CHANGE_H
 
@@ -6,11 +10,14 @@
 
 typedef struct {
     uint32_t start, at, stop; /* two neighbouring stretches, in samples */
-    pyharm_complex z[2];      /* the regression of each */
-    float residual;           /* mean power about those */
+    pyharm_complex slope[2];  /* the whole's impedance less that of each */
+    float residual;           /* mean power about those slopes */
     float evidence;           /* their squared difference over its variance; 0 for no suspect */
-    float lead, most_lead;    /* of the first z over the second, while locating */
+    float lead, most_lead;    /* of the first slope over the second, while locating */
 } suspect;
+
+/* One block of a pass over the whole series that sums its segments. */
+void pyharm_change_survey(attempt *whole, const ring *series);
 
 /* Tries all pairs of stretches that meet at the start of one segment, and keeps the best so far. */
 void pyharm_change_search(suspect *best, const attempt *whole, uint32_t segment);

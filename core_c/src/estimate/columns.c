@@ -70,12 +70,19 @@ void pyharm_columns_combine(column *out, const column *columns, const pyharm_com
     combine(out, columns, weights, count);
 }
 
-void pyharm_columns_map(column *restrict out, const column *restrict in, pyharm_complex direct,
+void pyharm_columns_map(column *restrict out, const column *restrict in, float direct,
                         pyharm_complex mirrored) {
-    const pyharm_complex of_re = cx_add(direct, mirrored);
-    const pyharm_complex of_im = cx(mirrored.im - direct.im, direct.re - mirrored.re);
+    const pyharm_complex of_re = cx(direct + mirrored.re, mirrored.im);
+    const pyharm_complex of_im = cx(mirrored.im, direct - mirrored.re);
     for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
         column_set(out, row, cx_add(cx_scale(of_re, in->re[row]), cx_scale(of_im, in->im[row])));
+    }
+}
+
+void pyharm_columns_mirror(column out[restrict 2], const column *restrict in) {
+    for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
+        column_set(&out[0], row, column_get(in, row));
+        column_set(&out[1], row, cx_conj(column_get(in, row)));
     }
 }
 

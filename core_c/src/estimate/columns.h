@@ -47,9 +47,11 @@ void pyharm_columns_add_gram(pyharm_complex *gram, const column *columns, uint32
 void pyharm_columns_combine(column *out, const column *columns, const pyharm_complex *weights,
                             uint32_t count);
 
-/* out = direct * in + mirrored * conj(in), which is any real 2 x 2 map. `out` is not `in`. */
-void pyharm_columns_map(column *out, const column *in, pyharm_complex direct,
-                        pyharm_complex mirrored);
+/* out = direct * in + mirrored * conj(in). `out` is not `in`. */
+void pyharm_columns_map(column *out, const column *in, float direct, pyharm_complex mirrored);
+
+/* Copies a column and its conjugate, whose product sums the column's squares. */
+void pyharm_columns_mirror(column out[2], const column *in);
 
 /* The least-squares weights of the first `count` columns, from their Gram triangle. On entry
  * weights[k] is the sum of the target times conj(column k).

@@ -7,7 +7,8 @@ typedef char workspace_holds_a_job[sizeof(job) <= PYHARM_ESTIMATE_WORKSPACE_SIZE
 
 enum {
     STAGE_WHOLE,  /* an attempt on the whole series */
-    STAGE_SEARCH, /* for a change of impedance */
+    STAGE_SURVEY, /* for a change of impedance */
+    STAGE_SEARCH,
     STAGE_LOCATE,
     STAGE_BEFORE, /* attempts on both sides of it, to confirm it */
     STAGE_AFTER,
@@ -19,6 +20,7 @@ enum {
 #define RADII_APART 1.2F
 /* A smaller difference, as a share of the impedance, only widens the radius. */
 #define LEAST_CHANGE      0.1F
+#define STRONG_EVIDENCE   30.0F
 #define FEWEST_PULSES     2U
 #define CONVINCING_PULSES 5U
 
@@ -63,6 +65,11 @@ static void weigh_pulses(job *self, pyharm_estimate *found) {
     }
 }
 
+static bool is_witness(const pyharm_estimate *part) {
+    return part->verdict != PYHARM_REJECTED && part->cause != PYHARM_CAUSE_NOT_SEPARABLE &&
+           part->radius < 0.5F * cx_abs(part->z_utility);
+}
+
 static float reach(const pyharm_estimate *from, const pyharm_estimate *to) {
     return cx_abs(cx_sub(from->z_utility, to->z_utility)) + to->radius;
 }
@@ -70,7 +77,7 @@ static float reach(const pyharm_estimate *from, const pyharm_estimate *to) {
 static void weigh_change(job *self, const pyharm_estimate *after) {
     const pyharm_estimate *before = &self->before;
     pyharm_estimate *whole = &self->result;
-    if (before->verdict == PYHARM_REJECTED || after->verdict == PYHARM_REJECTED) {
+    if (!is_witness(after)) {
         return;
     }
     const float difference = cx_norm(cx_sub(before->z_utility, after->z_utility));
@@ -80,14 +87,9 @@ static void weigh_change(job *self, const pyharm_estimate *after) {
     }
     const float smaller = float_min(cx_norm(before->z_utility), cx_norm(after->z_utility));
     if (difference > LEAST_CHANGE * LEAST_CHANGE * smaller) {
-        if (whole->verdict == PYHARM_REJECTED) {
-            whole->z_utility = after->z_utility;
-            whole->radius = 0.0F;
-        }
+
         whole->cause = PYHARM_CAUSE_IMPEDANCE_CHANGED;
         whole->change_at = self->change.at;
-    } else if (whole->verdict == PYHARM_REJECTED) {
-        return;
     }
     whole->radius = float_max(whole->radius, float_max(reach(whole, before), reach(whole, after)));
     withhold_customer(whole); /* the two values of Zu can pass for the two sources */
@@ -102,11 +104,11 @@ static uint32_t end_attempt(job *self) {
     case STAGE_WHOLE:
         self->result = found;
         self->pulses = current->found.outliers_agree ? current->found.outliers : 0U;
-        return current->line.events > 0.0F ? STAGE_SEARCH : try_pulses(self);
+        return pyharm_is_finite(found.radius) ? STAGE_SURVEY : try_pulses(self);
     case STAGE_BEFORE:
         self->before = found;
         pyharm_attempt_begin(current, self->change.at, self->change.stop, false);
-        return found.verdict == PYHARM_REJECTED ? try_pulses(self) : STAGE_AFTER;
+        return is_witness(&found) ? STAGE_AFTER : try_pulses(self);
     case STAGE_AFTER:
         weigh_change(self, &found);
         return self->result.change_at != 0 ? STAGE_DONE : try_pulses(self);
@@ -124,6 +126,14 @@ static uint32_t search(job *self) {
     if (self->change.evidence == 0.0F) {
         return try_pulses(self);
     }
+    if (self->change.evidence > STRONG_EVIDENCE) {
+        /* Whether or not a change is confirmed, one impedance does not fit. */
+        const float ohms = self->current.found.unit[CURRENT] / self->current.found.unit[VOLTAGE];
+        const float difference =
+            ohms * cx_abs(cx_sub(self->change.slope[0], self->change.slope[1]));
+        self->result.radius = float_max(self->result.radius, 0.5F * difference);
+        pyharm_estimate_grade(&self->result, PYHARM_CAUSE_IMPRECISE);
+    }
     pyharm_attempt_rewind(&self->current, self->change.start, self->change.stop);
     return STAGE_LOCATE;
 }
@@ -138,7 +148,10 @@ static uint32_t locate(job *self, const ring *series) {
 }
 
 bool pyharm_job_advance(job *self, const ring *series) {
-    if (self->stage == STAGE_SEARCH) {
+    if (self->stage == STAGE_SURVEY) {
+        pyharm_change_survey(&self->current, series);
+        self->stage = self->current.now.input.next < self->count ? STAGE_SURVEY : STAGE_SEARCH;
+    } else if (self->stage == STAGE_SEARCH) {
         self->stage = search(self);
     } else if (self->stage == STAGE_LOCATE) {
         self->stage = locate(self, series);

@@ -3,8 +3,7 @@
 #include "estimate/attempt.h"
 
 #define ROUNDS 3U
-/* A residual with this many times the mean power counts half. */
-#define HALF_WEIGHT_POWER 8.0F
+
 /* Rounding leaves at least this power, in the units of the large changes. */
 #define ROUNDING_POWER 1e-13F
 /* Neighbouring changes share a sample, which makes errors larger than independent ones. */
@@ -14,28 +13,40 @@
 /* Each change of white noise undoes half of the one before. */
 #define NOISE_REVERSAL 0.35F
 
+void pyharm_moments_add(moments *sum, pyharm_complex residual, pyharm_complex current,
+                        float weight) {
+    sum->weight += weight;
+    sum->current += weight * cx_norm(current);
+    sum->residual += weight * cx_norm(residual);
+    sum->cross = cx_add(sum->cross, cx_scale(cx_mul_conj(residual, current), weight));
+}
+
 void pyharm_regression_block(attempt *self, const ring *series) {
-    regression *line = &self->line;
-    const float softness = self->round == 0 ? 0.0F : 1.0F / (HALF_WEIGHT_POWER * line->residual);
-    const uint32_t length = segment_length(self);
-    for (const uint32_t stop = block_stop(self); self->now.input.next < stop;) {
-        const uint32_t segment = (self->now.input.next - self->start) / length;
-        pair change;
-        if (read_next(self, series, &change) != READ_CHANGE) {
-            continue;
-        }
-        change = in_units(self, change);
+    const regression *line = &self->line;
+    const float softness = self->round == 0 ? 0.0F : 1.0F / (HALF_WEIGHT_RESIDUAL * line->residual);
+    moments block = {0.0F, 0.0F, 0.0F, {0.0F, 0.0F}};
+    pair change;
+    for (const uint32_t stop = block_stop(self);
+         pyharm_attempt_read(self, series, stop, &change);) {
         const pyharm_complex current = change.of[CURRENT];
         const pyharm_complex residual = residual_of(change, line->z);
         const float weight = 1.0F / (1.0F + softness * cx_norm(residual));
-        const moments one = moments_of(residual, current, weight);
-        moments_add(&line->segments[segment], &one);
-        self->now.sums.regression.error += one.current * one.residual;
-        self->now.sums.regression.concentration += one.current * one.current;
+        const float power = weight * cx_norm(current);
+        pyharm_moments_add(&block, residual, current, weight);
+        self->now.sums.regression.error += power * weight * cx_norm(residual);
+        self->now.sums.regression.concentration += power * power;
         self->now.sums.regression.reversal -=
             cx_mul_conj(current, self->now.sums.regression.previous).re;
         self->now.sums.regression.previous = current;
     }
+    pyharm_moments_join(&self->now.sums.regression.all, &block);
+}
+
+void pyharm_moments_join(moments *sum, const moments *more) {
+    sum->weight += more->weight;
+    sum->current += more->current;
+    sum->residual += more->residual;
+    sum->cross = cx_add(sum->cross, more->cross);
 }
 
 /* Noise around zero, with no more large changes than a Gaussian has. */
@@ -48,15 +59,8 @@ static bool is_absent(const attempt *self, const moments *all) {
 
 pass pyharm_regression_end(attempt *self) {
     regression *line = &self->line;
-    const moments nothing = {0.0F, 0.0F, 0.0F, {0.0F, 0.0F}};
+    const moments all = self->now.sums.regression.all;
     const bool last = ++self->round == ROUNDS;
-    moments all = nothing;
-    for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
-        moments_add(&all, &line->segments[segment]);
-        if (!last) {
-            line->segments[segment] = nothing;
-        }
-    }
     const float explained = cx_norm(all.cross) / all.current;
     if (self->round == 1) {
         line->like_noise = explained * all.weight < CHANCE_COHERENCE * all.residual &&
@@ -66,11 +70,12 @@ pass pyharm_regression_end(attempt *self) {
     if (line->absent) {
         return PASS_DONE;
     }
-    line->segments_z = line->z;
+
     line->z = cx_sub(line->z, cx_scale(all.cross, 1.0F / all.current));
     line->current = all.current / all.weight;
     line->residual = float_max(all.residual - explained, 1e-6F * all.residual) / all.weight;
     line->residual += ROUNDING_POWER;
+    line->scatter = float_sqrt(line->residual / line->current);
     if (!last) {
         return PASS_REGRESSION;
     }

@@ -48,6 +48,23 @@ PYHARM_KERNEL(evaluate_terms, terms_lanes,
 void pyharm_score_terms(attempt *self, uint32_t s) {
     const whitener *shape = &self->sources[s].shape;
     column *white = &self->scratch[SPARE_COLUMNS];
-    pyharm_columns_map(white, &self->signal[s], cx(shape->direct, 0.0F), shape->mirrored);
+    pyharm_columns_map(white, &self->signal[s], shape->direct, shape->mirrored);
     evaluate_terms(&self->scratch[TERM_COLUMNS], &self->scratch[SLOPE_COLUMNS], white);
+}
+
+pyharm_complex pyharm_curvature_apply(curvature form, pyharm_complex a) {
+    return cx_add(cx_scale(a, form.round), cx_conj(cx_mul(form.oblong, a)));
+}
+
+curvature pyharm_curvature_inverse(curvature form) {
+    const float square = form.round * form.round;
+    const float scale = 1.0F / float_max(square - cx_norm(form.oblong), 1e-6F * square);
+    const curvature inverse = {form.round * scale, cx_scale(form.oblong, -scale)};
+    return inverse;
+}
+
+curvature pyharm_curvature_left(curvature own, curvature other) {
+    const curvature inverse = pyharm_curvature_inverse(other);
+    const curvature left = {own.round - inverse.round, cx_sub(own.oblong, cx_conj(inverse.oblong))};
+    return left;
 }

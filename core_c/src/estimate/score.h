@@ -33,28 +33,19 @@ static inline curvature curvature_of(spread score, spread other, float gain) {
     return form;
 }
 
-/* The form's gradient at a, halved. */
-static inline pyharm_complex curvature_apply(curvature form, pyharm_complex a) {
-    return cx_add(cx_scale(a, form.round), cx_conj(cx_mul(form.oblong, a)));
+/* The sums of a column that is followed by its conjugate. */
+static inline spread spread_at(const pyharm_complex *gram, uint32_t k) {
+    const spread sums = {gram_power(gram, k), gram_at(gram, k, k + 1U)};
+    return sums;
 }
 
-static inline float curvature_determinant(curvature form) {
-    return form.round * form.round - cx_norm(form.oblong);
-}
+/* Half the form's gradient at a. */
+pyharm_complex pyharm_curvature_apply(curvature form, pyharm_complex a);
 
-static inline curvature curvature_inverse(curvature form) {
-    const float scale =
-        1.0F / float_max(curvature_determinant(form), 1e-6F * form.round * form.round);
-    const curvature inverse = {form.round * scale, cx_scale(form.oblong, -scale)};
-    return inverse;
-}
+curvature pyharm_curvature_inverse(curvature form);
 
 /* The curvature that is left for one source when the other's mixture adapts to it. The
- * likelihood's determinant couples a and b through 2 Re(a b). */
-static inline curvature curvature_left(curvature own, curvature other) {
-    const curvature inverse = curvature_inverse(other);
-    const curvature left = {own.round - inverse.round, cx_sub(own.oblong, cx_conj(inverse.oblong))};
-    return left;
-}
+ * likelihood's determinant couples their coefficients a and b through 2 Re(a b). */
+curvature pyharm_curvature_left(curvature own, curvature other);
 
 #endif

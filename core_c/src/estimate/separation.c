@@ -10,10 +10,14 @@
 /* A sample with this |w|^2 counts half in a source's ellipse. */
 #define HALF_WEIGHT_POWER 4.0F
 /* The gain, in samples' worth of information, that a term of the score must exceed. */
-#define TERM_CHANCE 2.0F
+#define TERM_CHANCE 3.5F
 /* Extra curvature, which keeps the steps short where the likelihood is flat. */
 #define DAMPING         0.01F
 #define DAMPING_SAMPLES 10.0F
+/* While a source still holds the other's large steps, the likelihood curves less and steps must be
+ * longer. */
+#define GRIP_MARGIN     0.2F
+#define LEAST_STIFFNESS 0.2F
 
 /* In the first round the whitener is zero, so all samples count alike. */
 void pyharm_shape_block(attempt *self) {
@@ -22,7 +26,7 @@ void pyharm_shape_block(attempt *self) {
     column *square = &self->scratch[2];
     for (uint32_t s = 0; s < SOURCES; s++) {
         const whitener *shape = &self->sources[s].shape;
-        pyharm_columns_map(white, &self->signal[s], cx(shape->direct, 0.0F), shape->mirrored);
+        pyharm_columns_map(white, &self->signal[s], shape->direct, shape->mirrored);
         for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
             const pyharm_complex e = column_get(&self->signal[s], row);
             const float weight =
@@ -50,15 +54,20 @@ pass pyharm_shape_end(attempt *self) {
 enum { OTHER = SPARE_COLUMNS, OTHER_MIRRORED };
 
 void pyharm_score_block(attempt *self) {
-    const pyharm_complex zero = cx(0.0F, 0.0F);
-    const pyharm_complex one = cx(1.0F, 0.0F);
+
     for (uint32_t s = 0; s < SOURCES; s++) {
         pyharm_score_terms(self, s);
-        pyharm_columns_map(&self->scratch[OTHER], &self->signal[1U - s], one, zero);
-        pyharm_columns_map(&self->scratch[OTHER_MIRRORED], &self->signal[1U - s], zero, one);
+        pyharm_columns_mirror(&self->scratch[OTHER], &self->signal[1U - s]);
         pyharm_columns_add_gram(self->now.sums.score[s].gram, self->scratch, TERMS + 2U);
-        pyharm_columns_add_products(self->now.sums.score[s].slopes, &self->present,
-                                    &self->scratch[SLOPE_COLUMNS], TERMS);
+        column *power = &self->scratch[OTHER];
+        for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
+            column_set(power, row, cx(cx_norm(column_get(power, row)), 0.0F));
+        }
+        for (uint32_t k = 0; k < 2U; k++) {
+            pyharm_columns_add_products(self->now.sums.score[s].slopes[k],
+                                        k == 0 ? &self->present : power,
+                                        &self->scratch[SLOPE_COLUMNS], TERMS);
+        }
     }
 }
 
@@ -76,7 +85,7 @@ static pyharm_complex score_times(const source *own, const pyharm_complex *gram,
 static pyharm_complex learn(attempt *self, uint32_t s, curvature *form) {
     source *own = &self->sources[s];
     const pyharm_complex *gram = self->now.sums.score[s].gram;
-    const pyharm_complex *slopes = self->now.sums.score[s].slopes;
+    const pyharm_complex *slopes = self->now.sums.score[s].slopes[0];
     const float mean = 1.0F / (float)self->found.changes;
     for (uint32_t k = 0; k < TERMS; k++) {
         own->score[k] = slopes[k];
@@ -92,7 +101,15 @@ static pyharm_complex learn(attempt *self, uint32_t s, curvature *form) {
                           cx_scale(mirrored, 2.0F * own->information * direct)};
     const spread other = {mean * gram_power(gram, OTHER),
                           cx_scale(gram_at(gram, OTHER, OTHER_MIRRORED), mean)};
-    *form = curvature_of(score, other, 1.0F + DAMPING + DAMPING_SAMPLES * mean);
+    float plain = 0.0F;
+    float joint = 0.0F;
+    for (uint32_t k = 0; k < TERMS; k++) {
+        plain += cx_mul_conj(own->score[k], slopes[k]).re;
+        joint += cx_mul_conj(own->score[k], self->now.sums.score[s].slopes[1][k]).re;
+    }
+    own->grip = joint / (plain * other.power);
+    const float stiffness = float_clamp(own->grip + GRIP_MARGIN, LEAST_STIFFNESS, 1.0F);
+    *form = curvature_of(score, other, stiffness * (1.0F + DAMPING + DAMPING_SAMPLES * mean));
     return cx_scale(cx_add(cx_scale(score_times(own, gram, OTHER), direct),
                            cx_mul_conj(mirrored, score_times(own, gram, OTHER_MIRRORED))),
                     mean);
@@ -108,12 +125,14 @@ pass pyharm_score_end(attempt *self) {
     float gain = 0.0F;
     for (uint32_t s = 0; s < SOURCES; s++) {
         const uint32_t other = 1U - s;
-        curvature left = curvature_left(form[s], form[other]);
+        curvature left = pyharm_curvature_left(form[s], form[other]);
         left.round = float_max(left.round, cx_abs(left.oblong) +
                                                DAMPING * (form[s].round - cx_abs(form[s].oblong)));
         const pyharm_complex coupled =
-            curvature_apply(curvature_inverse(form[other]), slope[other]);
-        step[s] = curvature_apply(curvature_inverse(left), cx_sub(cx_conj(coupled), slope[s]));
+            pyharm_curvature_apply(pyharm_curvature_inverse(form[other]), slope[other]);
+        step[s] = pyharm_curvature_apply(pyharm_curvature_inverse(left),
+                                         cx_sub(cx_conj(coupled), slope[s]));
+        self->sources[s].last_step = cx_norm(step[s]);
         gain -= cx_mul_conj(step[s], slope[s]).re;
     }
     if (!pyharm_is_finite(gain)) {

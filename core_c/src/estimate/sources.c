@@ -6,10 +6,12 @@
 #include "estimate/attempt.h"
 
 /* A predictor is the last sample less a fading mean of those before it. */
-static const float FADING[MEMORIES] = {0.0F, 0.6F, 0.93F};
+static const float FADING[MEMORIES] = {0.93F, 0.6F, 0.0F};
 
-/* The gain, in samples' worth of residual power, that a predictor must exceed. */
-#define PREDICTOR_CHANCE 1.5F
+/* The gain, in samples' worth of residual power, that a further time scale must bring. */
+#define TIME_SCALE_COST 12.0F
+/* A change is shortened to this power, plus one part in this many of the whole series'. */
+#define LARGEST_POWER 16.0F
 /* No ellipse is taken to be thinner than about 1 : 140. */
 #define MOST_ELONGATED 0.9999F
 /* The mean magnitude of a circular Gaussian of power 1, and the weight that makes the square of
@@ -33,15 +35,19 @@ static void pad(attempt *self, uint32_t row) {
 void pyharm_inputs_read(attempt *self, const ring *series) {
     const float residual_unit = 1.0F / float_sqrt(self->line.residual);
     const float current_unit = 1.0F / float_sqrt(self->line.current);
+    const float most_power = LARGEST_POWER + (float)self->found.changes / LARGEST_POWER;
     uint32_t row = 0;
-    for (const uint32_t stop = block_stop(self); self->now.input.next < stop;) {
-        pair change;
-        if (read_next(self, series, &change) != READ_CHANGE) {
-            continue;
-        }
-        change = in_units(self, change);
+    pair change;
+    for (const uint32_t stop = block_stop(self);
+         pyharm_attempt_read(self, series, stop, &change);) {
         change.of[VOLTAGE] = cx_scale(residual_of(change, self->line.z), residual_unit);
         change.of[CURRENT] = cx_scale(change.of[CURRENT], current_unit);
+        const float power = cx_norm(change.of[VOLTAGE]) + cx_norm(change.of[CURRENT]);
+        if (power > most_power) {
+            const float share = float_sqrt(most_power / power);
+            change.of[VOLTAGE] = cx_scale(change.of[VOLTAGE], share);
+            change.of[CURRENT] = cx_scale(change.of[CURRENT], share);
+        }
         const uint32_t run = self->now.input.run;
         const float plain_mean = (float)(run - 1U) / (float)run;
         const float kept = run > 2U ? 1.0F : 0.0F; /* nothing is remembered across a gap */
@@ -50,9 +56,9 @@ void pyharm_inputs_read(attempt *self, const ring *series) {
                 pyharm_complex *memory = &self->now.memory[k].of[channel];
                 const pyharm_complex past = cx_scale(*memory, kept);
                 column_set(&self->scratch[k * CHANNELS + channel], row, past);
-                *memory = k == 0 ? change.of[channel]
-                                 : cx_scale(cx_add(past, change.of[channel]),
-                                            float_min(FADING[k], plain_mean));
+                *memory = k == MEMORIES - 1U ? change.of[channel]
+                                             : cx_scale(cx_add(past, change.of[channel]),
+                                                        float_min(FADING[k], plain_mean));
             }
             column_set(&self->scratch[PREDICTED + channel], row, change.of[channel]);
         }
@@ -88,44 +94,43 @@ whitener pyharm_whitener(float power, pyharm_complex square) {
     return shape;
 }
 
-/* Fits one channel on its own past first, so that the other's only enters if it adds to that. */
-static void predict(pyharm_complex *weights, const pyharm_complex *gram, uint32_t channel,
-                    float changes) {
-    uint32_t order[PREDICTORS];
-    pyharm_complex ordered[TRIANGLE(PREDICTORS)];
-    pyharm_complex fitted[PREDICTORS];
-    float chance = 0.0F;
-    for (uint32_t trial = 0; trial < 2U; trial++) { /* the first measures the residual */
+/* Fits both channels on the first `count` predictors, and returns the product of what is left. */
+static float predict(attempt *self, uint32_t count) {
+    const pyharm_complex *gram = self->now.sums.gram;
+    float product = 1.0F;
+    for (uint32_t s = 0; s < SOURCES; s++) {
+        pyharm_complex *weights = self->sources[s].weights;
         for (uint32_t k = 0; k < PREDICTORS; k++) {
-            order[k] = (MEMORIES - 1U - k % MEMORIES) * CHANNELS + (channel ^ (k / MEMORIES));
-            fitted[k] = gram_at(gram, PREDICTED + channel, order[k]);
-            for (uint32_t j = 0; j <= k; j++) {
-                ordered[TRIANGLE(k) + j] = gram_at(gram, order[k], order[j]);
-            }
+            weights[k] = cx_scale(gram[TRIANGLE(PREDICTED + s) + k], k < count ? -1.0F : 0.0F);
         }
-        const float explained = pyharm_columns_fit(fitted, ordered, PREDICTORS, chance);
-        const float left = gram_power(gram, PREDICTED + channel) - explained;
-        chance = PREDICTOR_CHANCE * float_max(left, 0.0F) / changes;
+        weights[PREDICTED + s].re = 1.0F;
+        product *= gram_power(gram, PREDICTED + s) - pyharm_columns_fit(weights, gram, count, 0.0F);
     }
-    for (uint32_t k = 0; k < PREDICTORS; k++) {
-        weights[order[k]] = cx_neg(fitted[k]);
-    }
-    weights[PREDICTED + channel] = cx(1.0F, 0.0F);
+    return product;
 }
 
+/* Uses as many time scales as pay for themselves. Both channels use the same ones, so that any
+ * combination of them is predicted as if on its own. */
 pass pyharm_prediction_end(attempt *self) {
-    for (uint32_t s = 0; s < SOURCES; s++) {
-        predict(self->sources[s].weights, self->now.sums.gram, s, (float)self->found.changes);
+    const float cost = 1.0F + TIME_SCALE_COST / (float)self->found.changes;
+    float least = float_infinity();
+    uint32_t best = 0;
+    for (uint32_t count = 0; count <= PREDICTORS; count += CHANNELS) {
+        const float left = predict(self, count);
+        if (left < least) {
+            least = left;
+            best = count;
+        }
+        least /= cost;
     }
+    predict(self, best);
     return PASS_MIXTURE;
 }
 
-/* The columns are the two signals, then their conjugates. */
+/* Each signal is followed by its conjugate. */
 void pyharm_mixture_block(attempt *self) {
-    for (uint32_t k = 0; k < 2U * SOURCES; k++) {
-        const float mirror = k < SOURCES ? 0.0F : 1.0F;
-        pyharm_columns_map(&self->scratch[k], &self->signal[k % SOURCES], cx(1.0F - mirror, 0.0F),
-                           cx(mirror, 0.0F));
+    for (uint32_t s = 0; s < SOURCES; s++) {
+        pyharm_columns_mirror(&self->scratch[2U * s], &self->signal[s]);
     }
     pyharm_columns_add_gram(self->now.sums.gram, self->scratch, 2U * SOURCES);
 }
@@ -143,7 +148,7 @@ static void grid_weights(pyharm_complex weights[SOURCES], uint32_t point, uint32
 static pyharm_complex square_of(const pyharm_complex *gram, const pyharm_complex w[SOURCES]) {
     pyharm_complex sum = cx(0.0F, 0.0F);
     for (uint32_t k = 0; k < SOURCES * SOURCES; k++) {
-        const pyharm_complex product = gram_at(gram, k / SOURCES, SOURCES + k % SOURCES);
+        const pyharm_complex product = gram_at(gram, 2U * (k / SOURCES), 2U * (k % SOURCES) + 1U);
         sum = cx_add(sum, cx_mul(cx_mul(w[k / SOURCES], w[k % SOURCES]), product));
     }
     return sum;
@@ -153,8 +158,8 @@ pass pyharm_mixture_end(attempt *self) {
     const pyharm_complex *gram = self->now.sums.gram;
     const float changes = (float)self->found.changes;
     const float least = 1e-10F * changes;
-    const float second_power = gram_power(gram, 1) + least;
-    const pyharm_complex overlap = cx_scale(gram_at(gram, 0, 1), -1.0F / second_power);
+    const float second_power = gram_power(gram, 2) + least;
+    const pyharm_complex overlap = cx_scale(gram_at(gram, 0, 2), -1.0F / second_power);
     const float first_power = float_max(gram_power(gram, 0) - cx_norm(overlap) * second_power,
                                         1e-6F * gram_power(gram, 0) + least);
     const float gain[SOURCES] = {float_sqrt(changes / first_power),
@@ -187,7 +192,7 @@ void pyharm_grid_block(attempt *self) {
         grid_weights(w, point, s);
         pyharm_columns_combine(mixed, self->signal, w, SOURCES);
         const whitener *shape = &self->grid[point][s];
-        pyharm_columns_map(white, mixed, cx(shape->direct, 0.0F), shape->mirrored);
+        pyharm_columns_map(white, mixed, shape->direct, shape->mirrored);
         for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
             mixed->re[row] = cx_abs(column_get(white, row));
         }

@@ -3,7 +3,7 @@
 
 /* A spike exceeds the geometric mean of the changes by this factor; a Gaussian change never does.
  */
-#define SPIKE_FACTOR 5.5F
+#define SPIKE_FACTOR 8.0F
 /* A jump exceeds all but the few largest changes by this factor. */
 #define JUMP_FACTOR 4.0F
 /* Changes outside this range would overflow an impedance or its square. */
@@ -97,9 +97,8 @@ static void add_outlier(attempt *self, pair change) {
     const float size = change_size(change.of[VOLTAGE]) + change_size(change.of[CURRENT]);
     self->found.outliers++;
     if (size < LARGEST_SCALE) {
-        const moments one =
-            moments_of(change.of[VOLTAGE], change.of[CURRENT], 1.0F / (size * size));
-        moments_add(&self->now.sums.levels.outliers, &one);
+        pyharm_moments_add(&self->now.sums.levels.outliers, change.of[VOLTAGE], change.of[CURRENT],
+                           1.0F / (size * size));
     }
 }
 

@@ -5,12 +5,9 @@
 #include "common/elementary.h"
 #include "estimate/attempt.h"
 
-/* A circular Gaussian error lies within sqrt(3 * variance) 95 % of the time. */
-#define COVERAGE 3.0F
 /* For what no model holds: drift, leakage, the phase reference. A share of the value. */
 #define LEAST_RADIUS 0.005F
-/* The share of the bound on the bias from meter noise that enters a radius. */
-#define NOISE_SHARE 0.7F
+#define BIAS_DOUBT   0.5F
 /* Sensors may turn an impedance by about this many radians. */
 #define ANGLE_ERROR_LOOSE 0.04F
 #define ANGLE_ERROR_TIGHT 0.007F
@@ -18,13 +15,6 @@
 #define MOST_ODDS_FROM_DRIVE 3.0F
 #define CONVINCING_ODDS      2.5F
 #define FEWEST_EVENTS        3.0F
-
-/* A value of z in V + z I: Zu for the utility's source, -Zc for the customer's. */
-typedef struct {
-    pyharm_complex z;
-    float radius;
-    float variance; /* the random part of the error */
-} candidate;
 
 static float distance(pyharm_complex a, pyharm_complex b) {
     return cx_abs(cx_sub(a, b));
@@ -34,38 +24,10 @@ static pyharm_complex between(pyharm_complex from, pyharm_complex to, float shar
     return cx_add(from, cx_scale(cx_sub(to, from), share));
 }
 
-/* The residual voltage over the current. The two sources' z lie on opposite sides of the
- * regression's, at distances whose product is this value squared. */
-static float scatter_of(const regression *line) {
-    return float_sqrt(line->residual / line->current);
-}
-
-/* The likelihood's answer, moved towards the one that ignores noise as far as they truly differ. */
-static candidate separated(const source *own) {
-    const float extra = float_max(own->variance_despite_noise - own->variance, 0.0F);
-    const float gap = distance(own->z, own->z_despite_noise);
-    candidate found = {own->z, float_infinity(), own->variance};
-    if (!pyharm_is_finite(own->variance)) {
-        found.variance = float_infinity();
-        return found;
-    }
-    const float bias = NOISE_SHARE * own->noise_bias;
-    float square = COVERAGE * own->variance + bias * bias;
-    if (pyharm_is_finite(extra) && gap > 0.0F) {
-        const float share = gap * gap / (gap * gap + 2.0F * extra);
-        const float rest = (1.0F - share) * gap;
-        found.z = between(own->z, own->z_despite_noise, share);
-        square = float_min(square + share * share * gap * gap,
-                           COVERAGE * (own->variance + extra) + rest * rest);
-    }
-    found.radius = float_sqrt(square + own->dependence_bias * own->dependence_bias);
-    return found;
-}
-
 /* The regression as an estimate of the source that drives the current. That source's z is within
  * the scatter of it. If the other side is passive, it is within scatter^2 / resistance. */
 static candidate regressed(const regression *line, float *bias) {
-    const float scatter = scatter_of(line);
+    const float scatter = line->scatter;
     const float resistance = float_abs(line->z.re) - float_sqrt(line->variance);
     *bias = scatter * scatter / float_max(resistance, scatter);
     const candidate found = {line->z, *bias + float_sqrt(COVERAGE * line->variance),
@@ -81,11 +43,13 @@ static candidate combined(const regression *line, candidate apart) {
     if (!pyharm_is_finite(apart.radius) || gap == 0.0F) {
         return plain;
     }
-    float share = gap * gap / (gap * gap + apart.variance);
-    const bool bounded = bias < 0.99F * scatter_of(line); /* by passivity, not by assumption */
+    const float doubt =
+        apart.variance + BIAS_DOUBT * (apart.radius * apart.radius / COVERAGE - apart.variance);
+    float share = gap * gap / (gap * gap + doubt);
+    const bool bounded = bias < 0.99F * line->scatter; /* by passivity, not by assumption */
     if (bounded) {
         const float plausible = float_min(gap * gap, bias * bias + plain.variance);
-        share = float_min(plausible / (plausible + apart.variance), plain.radius / gap);
+        share = float_min(plausible / (plausible + doubt), plain.radius / gap);
     }
     candidate both = {between(plain.z, apart.z, share), 0.0F, apart.variance};
     const float rest = (1.0F - share) * gap;
@@ -100,7 +64,7 @@ static candidate combined(const regression *line, candidate apart) {
 /* The log-odds that a candidate's resistance is positive, with heavy tails. */
 static float passivity(const candidate *side, float angle_error) {
     const float variance = 0.5F * side->variance + angle_error * angle_error * cx_norm(side->z);
-    if (!pyharm_is_finite(side->radius) || !(variance > 0.0F)) {
+    if (!pyharm_is_finite(variance) || variance == 0.0F) {
         return 0.0F;
     }
     const float sigmas = float_abs(side->z.re) / float_sqrt(variance);
@@ -115,11 +79,11 @@ static float find_candidates(const attempt *self, candidate sides[SOURCES]) {
     sides[0] = sides[1] = unknown;
     float odds = MOST_ODDS_FROM_DRIVE;
     if (self->separated) {
-        const float first = distance(self->sources[0].z, self->line.z);
-        const float second = distance(self->sources[1].z, self->line.z);
+        const float first = distance(self->sources[0].result.z, self->line.z);
+        const float second = distance(self->sources[1].result.z, self->line.z);
         const uint32_t near = first <= second ? 0U : 1U;
-        sides[0] = separated(&self->sources[near]);
-        sides[1] = separated(&self->sources[1U - near]);
+        sides[0] = self->sources[near].result;
+        sides[1] = self->sources[1U - near].result;
         if (pyharm_is_finite(sides[0].radius)) {
             odds = float_min(2.0F * float_abs(pyharm_log(second) - pyharm_log(first)), odds);
         }
@@ -156,7 +120,7 @@ static pyharm_cause find_doubt(const attempt *self, const candidate *utility,
     }
     const bool weak = !(utility->radius < 0.5F * cx_abs(utility->z));
     if (passivity(utility, ANGLE_ERROR_LOOSE) < -CONVINCING_ODDS || (utility_drives && weak)) {
-        const bool clear = scatter_of(&self->line) < cx_abs(self->line.z);
+        const bool clear = self->line.scatter < cx_abs(self->line.z);
         return clear ? why_active(&self->found, driving) : PYHARM_CAUSE_NOT_SEPARABLE;
     }
     /* A wandering phase reference turns V and I together, and their ratio passes for z. */
@@ -167,8 +131,13 @@ static pyharm_cause find_doubt(const attempt *self, const candidate *utility,
         return PYHARM_CAUSE_SENSOR_REVERSED;
     }
     if (utility->radius > RELIABLE_RADIUS * cx_abs(utility->z)) {
-        return pyharm_is_finite(customer->radius) ? PYHARM_CAUSE_IMPRECISE
-                                                  : PYHARM_CAUSE_NOT_SEPARABLE;
+        return pyharm_is_finite(customer->variance) ? PYHARM_CAUSE_IMPRECISE
+                                                    : PYHARM_CAUSE_NOT_SEPARABLE;
+    }
+    /* Sources that depend on each other come apart into two that seem to have the same side. */
+    if (passivity(customer, ANGLE_ERROR_LOOSE) > CONVINCING_ODDS &&
+        self->line.scatter > 0.3F * cx_abs(utility->z)) {
+        return PYHARM_CAUSE_NOT_SEPARABLE;
     }
     if (passivity(utility, ANGLE_ERROR_TIGHT) -
             float_min(passivity(customer, ANGLE_ERROR_LOOSE), 0.0F) <
@@ -188,7 +157,7 @@ static pyharm_cause why_no_regression(const attempt *self) {
     return self->line.absent ? PYHARM_CAUSE_NO_SIGNAL : PYHARM_CAUSE_NONE;
 }
 
-void pyharm_attempt_judge(const attempt *self, pyharm_estimate *estimate) {
+void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate) {
     pyharm_estimate_reject(estimate, why_no_regression(self));
     estimate->samples = self->found.changes;
     if (estimate->cause != PYHARM_CAUSE_NONE) {
@@ -200,6 +169,10 @@ void pyharm_attempt_judge(const attempt *self, pyharm_estimate *estimate) {
         drive + passivity(&sides[0], ANGLE_ERROR_LOOSE) < passivity(&sides[1], ANGLE_ERROR_LOOSE);
     const candidate *utility = &sides[utility_drives ? 1 : 0];
     const candidate *customer = &sides[utility_drives ? 0 : 1];
+    self->utility = *utility;
+    if (pyharm_is_finite(customer->variance) && customer->z.re < 0.0F) {
+        self->loop_admittance = cx_div(cx(1.0F, 0.0F), cx_sub(customer->z, utility->z));
+    }
     const pyharm_cause cause = find_doubt(self, utility, customer, utility_drives);
     const float ohms = self->found.unit[CURRENT] / self->found.unit[VOLTAGE];
     estimate->cause = (uint8_t)cause;
@@ -211,7 +184,7 @@ void pyharm_attempt_judge(const attempt *self, pyharm_estimate *estimate) {
         estimate->customer_radius = customer->radius * ohms;
     }
     if (cause != PYHARM_CAUSE_CUSTOMER_IDLE && cause != PYHARM_CAUSE_NO_SIGNAL &&
-        pyharm_is_finite(utility->radius) &&
+        utility->radius < 3.0F * cx_abs(utility->z) &&
         utility->z.re > -utility->radius - 0.1F * cx_abs(utility->z)) {
         estimate->z_utility = cx_scale(utility->z, ohms);
         estimate->radius = utility->radius * ohms;
