@@ -35,6 +35,13 @@ def switching(rng: Generator, count: int, loads: int = 4, dwell: float = 60) -> 
     return 2 * currents / np.sqrt(loads) + 0.02 * white(rng, count)
 
 
+def windowed(rng: Generator, count: int) -> Complexes:
+    """Frequent steps that fall inside a window, which then shows a part of each."""
+    steps = switching(rng, count, dwell=25)
+    share = rng.random(count)
+    return share * steps + (1 - share) * np.roll(steps, 1)
+
+
 def bursty(rng: Generator, count: int) -> Complexes:
     return white(rng, count) * np.exp(0.7 * wandering(rng, count, 0.9).real - 0.25)
 
@@ -144,7 +151,8 @@ crowd = partial(switching, loads=30)
 FAMILIES: dict[str, Callable[[Generator], Case]] = {
     "switched loads": circuit,
     "strong background": partial(circuit, utility=crowd, background=3, ratio=(1.5, 5)),
-    "capacitive utility": partial(circuit, angle=(-83, -30)),
+    "steps inside windows": partial(circuit, customer=windowed, utility=windowed, background=1, ratio=(1, 4)),
+ "capacitive utility": partial(circuit, angle=(-83, -30)),
     "resonant utility": partial(circuit, angle=(-40, 40), ratio=(0.3, 1.5)),
     "nearly lossless utility": partial(circuit, angle=(86, 89)),
     "bursty sources": partial(circuit, customer=bursty, utility=bursty, background=1),

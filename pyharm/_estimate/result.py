@@ -9,7 +9,7 @@ Verdict = Literal["rejected", "uncertain", "reliable"]
 # Both are in the order of the core's numbers.
 VERDICTS: tuple[Verdict, ...] = ("rejected", "uncertain", "reliable")
 _REASONS = {
-    "none": "The radius is {radius} of the value and every check passed.",
+    "none": "The radius is at most 15 % of the value and every check passed.",
     "too_few_samples": "There are fewer than 20 neighbouring valid samples: record for longer.",
     "no_signal": "This order is absent, steady or in the noise: record while a load that draws it "
     "switches, or measure actively.",
@@ -23,8 +23,8 @@ _REASONS = {
     "impedance_changed": "The impedance changed during the series, as when a capacitor bank "
     "switches: use the value of each stretch.",
     "methods_disagree": "This method disagrees with the auto method by more than chance, so it is "
-    "probably biased here (radius {radius}): use the auto method.",
-    "imprecise": "The radius is {radius} of the value, over the limit of 15 %: record for longer, "
+    "probably biased here: use the auto method.",
+    "imprecise": "The radius is over 15 % of the value: record for longer, "
     "or while larger loads switch.",
     "few_events": "The value would rest on a few steps or on brief pulses, which may be glitches "
     "or leakage from other orders: record more switching of a load that draws this order.",
@@ -86,14 +86,12 @@ class Stretch:
 def to_estimate(found: Judgement, method: str = "auto") -> Estimate:
     """Put the core's numbers into words."""
     cause = CAUSES[found.cause]
-    size = abs(found.z_utility)
-    share = f"{100 * found.radius / size:.1f} %" if size > 0 else "many times"
     return Estimate(
         z_utility=found.z_utility,
         z_customer=found.z_customer if cmath.isfinite(found.z_customer) else None,
         radius=found.radius,
         verdict=VERDICTS[found.verdict],
-        reason=_REASONS[cause].format(radius=share),
+        reason=_REASONS[cause],
         cause=cause,
         customer_radius=found.customer_radius,
         method=method,

@@ -62,7 +62,8 @@ typedef struct {
     uint32_t outliers;
     bool outliers_agree; /* they lie along one impedance, as the pulses of a load do */
     bool quantised;      /* one channel often stands still while the other moves */
-    float unit[CHANNELS];
+    float unit[CHANNELS]; /* factors from volts and amperes to units */
+ float ohms; /* in one unit of impedance */
     float level[CHANNELS];      /* sums of |v|^2 and |i|^2 */
     pyharm_complex level_cross; /* of v conj(i) */
     float radial_share;         /* of the current's changes: in magnitude rather than angle */
@@ -75,8 +76,10 @@ typedef struct {
     float scatter;   /* the root of their ratio */
     float variance;  /* of z, without its bias */
     float events;    /* the number of equal changes that would weigh as much */
-    bool like_noise; /* the current is white, and unrelated to the voltage */
-    bool absent;     /* so plainly that the attempt ended there */
+    bool white;       /* each change of the current tends to undo the one before */
+    bool around_zero; /* the current is no larger than its changes */
+    bool unrelated;   /* the current explains no more of the voltage than chance would */
+    bool absent;      /* all three, and Gaussian: the attempt ended here */
 } regression;
 
 /* A value of z in V + z I: Zu for the utility's source, -Zc for the customer's. */

@@ -12,6 +12,8 @@
 #define CHANCE_COHERENCE 9.0F
 /* Each change of white noise undoes half of the one before. */
 #define NOISE_REVERSAL 0.35F
+/* Gaussian changes count as half as many equal ones; switching counts as far fewer. */
+#define GAUSSIAN_EVENTS 0.35F
 
 void pyharm_moments_add(moments *sum, pyharm_complex residual, pyharm_complex current,
                         float weight) {
@@ -49,24 +51,19 @@ void pyharm_moments_join(moments *sum, const moments *more) {
     sum->cross = cx_add(sum->cross, more->cross);
 }
 
-/* Noise around zero, with no more large changes than a Gaussian has. */
-static bool is_absent(const attempt *self, const moments *all) {
-    const float kurtosis =
-        self->now.sums.regression.concentration * all->weight / (all->current * all->current);
-    return self->line.like_noise && self->found.level[CURRENT] < 2.0F * all->current &&
-           kurtosis < 3.0F;
-}
-
 pass pyharm_regression_end(attempt *self) {
     regression *line = &self->line;
     const moments all = self->now.sums.regression.all;
     const bool last = ++self->round == ROUNDS;
     const float explained = cx_norm(all.cross) / all.current;
+    line->events = all.current * all.current / self->now.sums.regression.concentration;
     if (self->round == 1) {
-        line->like_noise = explained * all.weight < CHANCE_COHERENCE * all.residual &&
-                           self->now.sums.regression.reversal > NOISE_REVERSAL * all.current;
+        line->white = self->now.sums.regression.reversal > NOISE_REVERSAL * all.current;
+        line->around_zero = self->found.level[CURRENT] < 2.0F * all.current;
+        line->unrelated = explained * all.weight < CHANCE_COHERENCE * all.residual;
+        line->absent = line->white && line->around_zero && line->unrelated && line->events > GAUSSIAN_EVENTS * all.weight;
     }
-    line->absent = !(all.current > ROUNDING_POWER) || (self->round == 1 && is_absent(self, &all));
+    line->absent |= !(all.current > ROUNDING_POWER);
     if (line->absent) {
         return PASS_DONE;
     }
@@ -82,7 +79,6 @@ pass pyharm_regression_end(attempt *self) {
     /* Where few changes dominate, the fit bends to them and their residuals look too small. */
     const float expected = line->residual / all.current;
     const float observed = self->now.sums.regression.error / (all.current * all.current);
-    line->events = all.current * all.current / self->now.sums.regression.concentration;
     line->variance = OVERLAP_FACTOR * float_max(expected, observed) * (1.0F + 3.0F / line->events);
     self->round = 0;
     return self->found.changes < FEWEST_TO_SEPARATE ? PASS_DONE : PASS_PREDICTION;

@@ -5,7 +5,7 @@
 /* Every term fades beyond some |w|^2, so that no sample has much leverage. */
 #define WIDE   40.0F
 #define MIDDLE 6.0F
-#define NARROW 1.0F
+#define NARROW 0.4F
 
 PYHARM_INLINE void terms_lanes(column *restrict terms, column *restrict slopes,
                                const column *restrict white) {

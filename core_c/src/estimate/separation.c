@@ -8,7 +8,7 @@
 /* The geometric mean of the two mixing coefficients of one step. */
 #define LONGEST_STEP 0.4F
 /* A sample with this |w|^2 counts half in a source's ellipse. */
-#define HALF_WEIGHT_POWER 4.0F
+#define HALF_WEIGHT_POWER 3.0F
 /* The gain, in samples' worth of information, that a term of the score must exceed. */
 #define TERM_CHANCE 3.5F
 /* Extra curvature, which keeps the steps short where the likelihood is flat. */

@@ -10,8 +10,13 @@ static const float FADING[MEMORIES] = {0.93F, 0.6F, 0.0F};
 
 /* The gain, in samples' worth of residual power, that a further time scale must bring. */
 #define TIME_SCALE_COST 12.0F
-/* A change is shortened to this power, plus one part in this many of the whole series'. */
+/* A predictor echoes each step into the quiet samples after it, which are what tells sources
+ * apart best. Where few events make up the current, it must shrink the residuals this much. */
+#define STEPPING_EVENTS 0.3F
+#define STEPPING_COST 2.0F
+/* A change is shortened to this power, plus this share of the whole series'. */
 #define LARGEST_POWER 16.0F
+#define LARGEST_SHARE 0.15F
 /* No ellipse is taken to be thinner than about 1 : 140. */
 #define MOST_ELONGATED 0.9999F
 /* The mean magnitude of a circular Gaussian of power 1, and the weight that makes the square of
@@ -35,7 +40,7 @@ static void pad(attempt *self, uint32_t row) {
 void pyharm_inputs_read(attempt *self, const ring *series) {
     const float residual_unit = 1.0F / float_sqrt(self->line.residual);
     const float current_unit = 1.0F / float_sqrt(self->line.current);
-    const float most_power = LARGEST_POWER + (float)self->found.changes / LARGEST_POWER;
+    const float most_power = LARGEST_POWER + LARGEST_SHARE * (float)self->found.changes;
     uint32_t row = 0;
     pair change;
     for (const uint32_t stop = block_stop(self);
@@ -112,7 +117,9 @@ static float predict(attempt *self, uint32_t count) {
 /* Uses as many time scales as pay for themselves. Both channels use the same ones, so that any
  * combination of them is predicted as if on its own. */
 pass pyharm_prediction_end(attempt *self) {
-    const float cost = 1.0F + TIME_SCALE_COST / (float)self->found.changes;
+    const float changes = (float)self->found.changes;
+    const bool stepping = !self->line.white && self->line.events < STEPPING_EVENTS * changes;
+    const float cost = (stepping ? STEPPING_COST : 1.0F) + TIME_SCALE_COST / changes;
     float least = float_infinity();
     uint32_t best = 0;
     for (uint32_t count = 0; count <= PREDICTORS; count += CHANNELS) {

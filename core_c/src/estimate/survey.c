@@ -89,7 +89,8 @@ pass pyharm_scale_end(attempt *self) {
         self->found.unit[channel] = 1.0F / large;
         self->limits.jump[channel] = JUMP_FACTOR * large;
     }
-    return PASS_LEVELS;
+    self->found.ohms = self->found.unit[CURRENT] / self->found.unit[VOLTAGE];
+ return PASS_LEVELS;
 }
 
 /* Each outlier counts the same, however large. */

@@ -13,6 +13,7 @@
 #define ANGLE_ERROR_TIGHT 0.007F
 /* Natural logarithms of odds. */
 #define MOST_ODDS_FROM_DRIVE 3.0F
+#define LEAST_ODDS 1.5F
 #define CONVINCING_ODDS      2.5F
 #define FEWEST_EVENTS        3.0F
 
@@ -85,7 +86,7 @@ static float find_candidates(const attempt *self, candidate sides[SOURCES]) {
         sides[0] = self->sources[near].result;
         sides[1] = self->sources[1U - near].result;
         if (pyharm_is_finite(sides[0].radius)) {
-            odds = float_min(2.0F * float_abs(pyharm_log(second) - pyharm_log(first)), odds);
+            odds = float_min(float_abs(pyharm_log(second) - pyharm_log(first)), odds);
         }
     }
     sides[0] = combined(&self->line, sides[0]);
@@ -112,39 +113,50 @@ static pyharm_cause why_active(const survey *found, pyharm_complex z) {
                                                               : PYHARM_CAUSE_CUSTOMER_IDLE;
 }
 
-static pyharm_cause find_doubt(const attempt *self, const candidate *utility,
-                               const candidate *customer, bool utility_drives) {
-    const pyharm_complex driving = utility_drives ? customer->z : utility->z;
-    if (self->line.like_noise && !(utility->radius < 0.3F * cx_abs(utility->z))) {
+static bool is_within(const candidate *side, float share) {
+    return side->radius < share * cx_abs(side->z);
+}
+
+/* Whether the resistance is negative beyond the errors of the estimate and of the sensors. */
+static bool is_active(const candidate *side) {
+    const float error = float_min(side->radius, 3.0F * float_sqrt(side->variance));
+    return side->z.re < -(error + ANGLE_ERROR_LOOSE * cx_abs(side->z));
+}
+
+/* A step at another order leaks into this one for a window or two, and then is gone. */
+static bool is_only_pulses(const attempt *self) {
+    const survey *found = &self->found;
+    const float changes = (float)found->changes;
+    const bool many_dropped = found->outliers_agree && (float)found->outliers > 0.02F * changes;
+    return self->line.white && (many_dropped || (self->line.around_zero && self->line.events < 0.25F * changes));
+}
+
+/* The gravest comes first, so that PYHARM_CAUSE_SIDE_UNKNOWN means that nothing else is wrong. */
+static pyharm_cause find_doubt(const attempt *self, const candidate *customer, bool utility_drives) {
+    const candidate *utility = &self->utility;
+    if (self->line.white && self->line.unrelated && !is_within(utility, 0.3F)) {
         return PYHARM_CAUSE_NO_SIGNAL;
     }
-    const bool weak = !(utility->radius < 0.5F * cx_abs(utility->z));
-    if (passivity(utility, ANGLE_ERROR_LOOSE) < -CONVINCING_ODDS || (utility_drives && weak)) {
+    if (is_active(utility) || (utility_drives && !is_within(utility, 0.5F))) {
         const bool clear = self->line.scatter < cx_abs(self->line.z);
-        return clear ? why_active(&self->found, driving) : PYHARM_CAUSE_NOT_SEPARABLE;
+        return clear ? why_active(&self->found, self->line.z) : PYHARM_CAUSE_NOT_SEPARABLE;
     }
     /* A wandering phase reference turns V and I together, and their ratio passes for z. */
     if (self->found.radial_share < 0.05F && explains_levels(&self->found, utility->z)) {
         return PYHARM_CAUSE_NO_SIGNAL;
     }
+    if (self->line.events < FEWEST_EVENTS || is_only_pulses(self)) {
+        return PYHARM_CAUSE_FEW_EVENTS;
+    }
+    /* Reversing the sensor swaps Zu and Zc, and the usual circuit then looks like this. */
     if (utility_drives && customer->z.im < 0.0F && cx_norm(customer->z) < cx_norm(utility->z)) {
         return PYHARM_CAUSE_SENSOR_REVERSED;
     }
-    if (utility->radius > RELIABLE_RADIUS * cx_abs(utility->z)) {
-        return pyharm_is_finite(customer->variance) ? PYHARM_CAUSE_IMPRECISE
-                                                    : PYHARM_CAUSE_NOT_SEPARABLE;
+    if (!is_within(utility, RELIABLE_RADIUS)) {
+        return pyharm_is_finite(customer->variance) ? PYHARM_CAUSE_IMPRECISE : PYHARM_CAUSE_NOT_SEPARABLE;
     }
-    /* Sources that depend on each other come apart into two that seem to have the same side. */
-    if (passivity(customer, ANGLE_ERROR_LOOSE) > CONVINCING_ODDS &&
-        self->line.scatter > 0.3F * cx_abs(utility->z)) {
-        return PYHARM_CAUSE_NOT_SEPARABLE;
-    }
-    if (passivity(utility, ANGLE_ERROR_TIGHT) -
-            float_min(passivity(customer, ANGLE_ERROR_LOOSE), 0.0F) <
-        CONVINCING_ODDS) {
-        return PYHARM_CAUSE_SIDE_UNKNOWN;
-    }
-    return self->line.events < FEWEST_EVENTS ? PYHARM_CAUSE_FEW_EVENTS : PYHARM_CAUSE_NONE;
+    const float odds = passivity(utility, ANGLE_ERROR_TIGHT) - float_min(passivity(customer, ANGLE_ERROR_LOOSE), 0.0F);
+    return odds < CONVINCING_ODDS ? PYHARM_CAUSE_SIDE_UNKNOWN : PYHARM_CAUSE_NONE;
 }
 
 static pyharm_cause why_no_regression(const attempt *self) {
@@ -164,30 +176,39 @@ void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate) {
         return;
     }
     candidate sides[SOURCES];
-    const float drive = find_candidates(self, sides);
-    const bool utility_drives =
-        drive + passivity(&sides[0], ANGLE_ERROR_LOOSE) < passivity(&sides[1], ANGLE_ERROR_LOOSE);
-    const candidate *utility = &sides[utility_drives ? 1 : 0];
+    float odds = find_candidates(self, sides);
+    odds += passivity(&sides[0], ANGLE_ERROR_LOOSE) - passivity(&sides[1], ANGLE_ERROR_LOOSE);
+    const bool rival = is_within(&sides[1], 0.5F);
+    const bool utility_drives = odds < 0.0F && (rival || is_active(&sides[0]));
     const candidate *customer = &sides[utility_drives ? 0 : 1];
-    self->utility = *utility;
-    if (pyharm_is_finite(customer->variance) && customer->z.re < 0.0F) {
+    candidate *utility = &self->utility;
+    *utility = sides[utility_drives ? 1 : 0];
+    const float apart = distance(utility->z, customer->z);
+    const bool assigned = !rival || float_abs(odds) > LEAST_ODDS;
+    utility->radius += assigned ? 0.0F : apart;
+    const bool passive = pyharm_is_finite(customer->variance) && customer->z.re < 0.0F;
+    if (passive) {
         self->loop_admittance = cx_div(cx(1.0F, 0.0F), cx_sub(customer->z, utility->z));
     }
-    const pyharm_cause cause = find_doubt(self, utility, customer, utility_drives);
-    const float ohms = self->found.unit[CURRENT] / self->found.unit[VOLTAGE];
-    estimate->cause = (uint8_t)cause;
 
-    if (customer->radius < CUSTOMER_RADIUS * cx_abs(customer->z) &&
-        customer->z.re < customer->radius && cause != PYHARM_CAUSE_SENSOR_REVERSED &&
-        cause != PYHARM_CAUSE_NO_SIGNAL) {
-        estimate->z_customer = cx_scale(customer->z, -ohms);
-        estimate->customer_radius = customer->radius * ohms;
+    const pyharm_cause cause = find_doubt(self, customer, utility_drives);
+    estimate->cause = (uint8_t)cause;
+    if (cause == PYHARM_CAUSE_NO_SIGNAL) {
+        return;
     }
-    if (cause != PYHARM_CAUSE_CUSTOMER_IDLE && cause != PYHARM_CAUSE_NO_SIGNAL &&
-        utility->radius < 3.0F * cx_abs(utility->z) &&
-        utility->z.re > -utility->radius - 0.1F * cx_abs(utility->z)) {
-        estimate->z_utility = cx_scale(utility->z, ohms);
-        estimate->radius = utility->radius * ohms;
+    if (cause != PYHARM_CAUSE_CUSTOMER_IDLE && is_within(utility, 3.0F) && !is_active(utility)) {
+        estimate->z_utility = cx_scale(utility->z, self->found.ohms);
+        estimate->radius = utility->radius * self->found.ohms;
+        if (cause == PYHARM_CAUSE_FEW_EVENTS) {
+            estimate->radius += RELIABLE_RADIUS * cx_abs(estimate->z_utility);
+        }
         pyharm_estimate_grade(estimate, PYHARM_CAUSE_IMPRECISE);
+    }
+    /* Errors that come with each step can pass for a second source close to the first. */
+    const bool distinct = cause == PYHARM_CAUSE_CUSTOMER_IDLE || apart > 3.0F * customer->radius;
+    const bool misread = cause == PYHARM_CAUSE_FEW_EVENTS || (cause == PYHARM_CAUSE_SENSOR_REVERSED && estimate->verdict == PYHARM_REJECTED);
+    if (assigned && distinct && !misread && is_within(customer, CUSTOMER_RADIUS) && customer->z.re < 0.5F * customer->radius) {
+        estimate->z_customer = cx_scale(customer->z, -self->found.ohms);
+        estimate->customer_radius = customer->radius * self->found.ohms;
     }
 }
