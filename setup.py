@@ -61,21 +61,18 @@ class BuildWithSources(build_py):
 
 
 def extensions() -> list[Extension]:
-    flags = ["-O1", "-Wno-unused-function", *EXACT_FLAGS]
+    warnings = ["-Werror=implicit-function-declaration", "-Wno-unused-function"]
     bindings = Extension(
         "*",
         ["pyharm/_core/*.pyx"],
         include_dirs=INCLUDE,
         depends=find("core_c", "*.[ch]"),
-        extra_compile_args=flags,
+        extra_compile_args=["-O1", *warnings, *EXACT_FLAGS],
     )
-    # One copy of Cython's support code for all the bindings halves the time of a build.
-    support = Extension("pyharm._core._support", [], extra_compile_args=flags)
     cythonized: list[Extension] = cythonize(
-        [bindings, support],
+        [bindings],
         build_dir="build/cython",
         compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False},
-        shared_utility_qualified_name=support.name,
         nthreads=JOBS,
         quiet=True,
     )
