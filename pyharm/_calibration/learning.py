@@ -19,6 +19,7 @@ from pyharm._small_files import PathLike
 Key = str | int
 _WINDOW = 0.2  # seconds
 _SHORTEST_MEMORY = 2
+_LARGEST_ANGLE = 25  # degrees; a line-to-line voltage is 30 from its phase
 _BLOCK = 4096
 
 
@@ -100,7 +101,13 @@ def _pairs(
         raise InputError("a channel cannot be both a sensor and a reference; choose two")
     if len({recording.channels[index].name for index in sensors}) < len(sensors):
         raise InputError("a calibration goes by channel names, so give each sensor's once")
-    return list(zip(sensors, references, strict=True))
+    pairs = list(zip(sensors, references, strict=True))
+    for pair in pairs:
+        if {recording.channels[index].quantity for index in pair} == {"voltage", "current"}:
+            raise InputError(
+                "a voltage and a current cannot calibrate each other; choose two alike"
+            )
+    return pairs
 
 
 def _read_transfer(path: PathLike) -> Transducer:
@@ -148,6 +155,11 @@ def _transducer(name: str, calibrator: Calibrator, apart: bool) -> Transducer:
         raise InputError(
             f"no order of {name} could be calibrated (order 1's radius is {radius[0]:.2%}); "
             "check that both channels measure the same phase, and give 2 s or more"
+        )
+    if abs(angle := np.angle(correction[0], deg=True)) > _LARGEST_ANGLE:
+        raise InputError(
+            f"{name} is {abs(angle):.0f} degrees from its reference at the fundamental, which no "
+            "transducer explains; choose the same phase, and --invert a sensor that is reversed"
         )
     return Transducer(frequency, correction, radius, level, calibrated, continuous=False)
 

@@ -83,6 +83,31 @@ def test_radius_holds_the_truth_from_strong_orders_down_to_the_noise():
     assert np.mean(held) > 0.95
 
 
+@pytest.mark.parametrize("degrees", [30, 120, 180])
+def test_wrong_phase_or_reversed_sensor_is_not_learnt(learn, degrees):
+    gains = [np.exp(1j * np.radians(degrees)), 1]
+    with pytest.raises(pyharm.InputError, match=f"{degrees} degrees from its reference"):
+        learn(np.array([case.waveform(each, 3 * RATE) for each in gains]))
+
+
+def test_current_transformers_of_two_phases_take_their_frequency_from_the_voltage(tmp_path):
+    load = np.array([0.01, 1, 1, 1, 1])  # hardly any fundamental to lock on
+    gains = [1, 1.1 * load, load, 0.8j * load, 1j * load]
+    samples = np.array([case.waveform(each, 3 * RATE, 60.2) for each in gains])
+    path = case.save(tmp_path / "ct.cfg", samples, ("V", "IA", "IA true", "IB", "IB true"))
+    calibration = pyharm.equalize(path, ["IA", "IB"], ["IA true", "IB true"])
+    assert calibration.correction("IA", 7 * 60.2) == pytest.approx(1 / 1.1, abs=1e-5)
+    assert calibration.correction("IB", 7 * 60.2) == pytest.approx(1 / 0.8, abs=1e-5)
+    with pytest.raises(pyharm.InputError, match="a voltage and a current"):
+        pyharm.equalize(path, "IA", "V")
+
+
+def test_calibration_puts_the_impedance_right(tmp_path):
+    before, after = case.impedance_errors(tmp_path)
+    assert before[-1] == pytest.approx(0.53, abs=0.01)
+    assert after.max() < 0.005
+
+
 def test_command_saves_and_shows(cli, tmp_path):
     path = case.save(tmp_path / "both.cfg", case.sensors(3 * RATE, snr=60))
     shown = cli("equalize", path, *BOTH, "-o", tmp_path / "vt.json", "--c-table", tmp_path / "vt.h")
