@@ -9,7 +9,6 @@ import numpy as np
 
 import pyharm
 from benchmarks.network import feeder
-from pyharm._active import predict
 from pyharm._active.example import record, respond
 from pyharm._arrays import Complexes, Floats
 from pyharm._io import Channel, write_comtrade
@@ -131,7 +130,7 @@ def transfer_rows(folder: Path) -> Iterator[list[str]]:
     orders = np.array([5, 7, 11, 13, 17, 19])
     currents = {15: 20 / orders * np.exp(0.3j * orders), 7: 15 / orders * np.exp(0.5j * orders)}
     spectra = {f"bus{bus}": dict(zip(orders, each, strict=True)) for bus, each in currents.items()}
-    predictions = predict(scans, spectra)
+    predictions = pyharm.predict(scans, spectra)
     for probe in REMOTE:
         error, radius = errors(scans[0], 15, probe)
         truth = [

@@ -10,7 +10,7 @@ import numpy as np
 from pyharm._active.finding import find_slots
 from pyharm._active.ratio import ratio
 from pyharm._active.resonances import ringing_error
-from pyharm._active.responses import Responses, collect
+from pyharm._active.responses import MISSHAPEN, Responses, collect
 from pyharm._active.result import Response, Scan
 from pyharm._active.sources import Source, choose_sources
 from pyharm._calibration.calibration import Calibration
@@ -81,22 +81,20 @@ def _find_responses(sources: Sequence[Source], report: Callable[[float], None]) 
         raise InputError(f"a scan takes at most {LONGEST // 60} minutes; export the sweep alone")
     chunks = list(phasor_chunks(first.recording, first.indices[:2], cycles=1, reference="time"))
     slots, crowded = find_slots(Phasors.concatenate(chunks))
-    skipped = Counter({"without two quiet, undisturbed cycles either side": crowded})
+    skipped, count = Counter({"without two quiet, undisturbed cycles either side": crowded}), 0
     if slots:
         responses = collect(sources, slots, report)
         responses.skipped.update(skipped)
-        if len(responses.pulses) >= FEWEST_PULSES:
-            return responses
-        skipped = responses.skipped
-    count = len(responses.pulses) if slots else 0
+        skipped, count = responses.skipped, len(responses.pulses)
+    # Among many bursts of the loads, a few look like pulses by chance.
+    needed = FEWEST_PULSES + skipped[MISSHAPEN] // 4
+    if count >= needed:
+        return responses
+    found = f"found {count} usable pulses in {first.names[1]} of {first.recording.name}"
+    advice = "choose the current that carries them with --current, or inject more or stronger ones"
     raise InputError(
-        "; ".join([
-            f"found {count} usable pulses in {first.names[1]} of {first.recording.name}, "
-            f"and a scan needs {FEWEST_PULSES}",
-            *_skipped_notes(skipped),
-            "choose the current that carries them with --current, or inject more or stronger ones",
-        ])
-    )  # fmt: skip
+        "; ".join([f"{found}, where a scan needs {needed}", *_skipped_notes(skipped), advice])
+    )
 
 
 def _skipped_notes(skipped: Counter[str]) -> list[str]:

@@ -13,9 +13,11 @@ from pyharm._arrays import Complex64s, Complexes, Floats
 from pyharm._errors import InputError
 
 LARGEST = 60_000_000  # spectral values: pulses x channels x frequencies
+MISSHAPEN = "not shaped like a pulse"
 _BAND = 3  # standard deviations of a pulse's spectrum that are used
 _LEAST_FIT = 0.8  # of the energy near a pulse that a Gaussian must explain
 _LARGEST_ECHO = 0.3  # of a pulse, at the same moment but another frequency
+_LARGEST_MAINS_ECHO = 2  # the fundamental is so large that it may well move by more
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,8 @@ def collect(
         ]
         spectrum, fundamental = (np.concatenate(each) for each in zip(*parts, strict=True))
         pulse = _fit_gaussian(frequency, spectrum[1], slot.frequency)
-        if pulse is None:
-            skipped["not shaped like a pulse"] += 1
+        if pulse is None or not _stands_alone(pulse, frequency, spectrum[1], slot.frequency):
+            skipped[MISSHAPEN] += 1
             continue
         spectra[len(pulses)] = spectrum
         pulses.append(pulse)
@@ -135,12 +137,18 @@ def _fit_gaussian(frequency: Floats, spectrum: Complexes, mains: float) -> Gauss
     nearby = np.sum(size[np.abs(offsets) <= 2 * _BAND] ** 2)
     if np.vdot(fitted, fitted).real <= _LEAST_FIT * nearby:
         return None
-    # A load that runs for a moment draws several harmonics at once; a pulse stands alone.
-    band = np.flatnonzero(shape)
-    padded = np.pad(spectrum * above_mains, (int(np.argmax(envelope[band])), len(band)))
-    alike = np.abs(np.correlate(padded, shape[band])[: len(frequency)])
-    elsewhere = np.max(alike[np.abs(offsets) > 1.5 * _BAND], initial=0)
-    return Gaussian(centre, spread, fitted) if elsewhere < _LARGEST_ECHO * alike.max() else None
+    return Gaussian(centre, spread, fitted)
+
+
+def _stands_alone(pulse: Gaussian, frequency: Floats, spectrum: Complexes, mains: float) -> bool:
+    """A load that runs for a moment looks like a pulse, but at several harmonics at once."""
+    shape = pulse.spectrum[np.flatnonzero(pulse.spectrum)]
+    padded = np.pad(spectrum, (int(np.argmax(np.abs(shape))), len(shape)))
+    alike = np.abs(np.correlate(padded, shape)[: len(frequency)])
+    elsewhere = np.abs(frequency - pulse.centre) > 1.5 * _BAND * pulse.spread
+    allowed = np.where(frequency < 1.8 * mains, _LARGEST_MAINS_ECHO, _LARGEST_ECHO)
+    own = np.interp(pulse.centre, frequency, alike)
+    return bool(np.all((alike < allowed * own)[elsewhere]))
 
 
 def _peaks(frequency: Floats, spectra: Complexes, pulse: Gaussian) -> Floats:

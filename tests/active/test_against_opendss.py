@@ -5,7 +5,6 @@ import pytest
 
 import pyharm
 from benchmarks.network import active, feeder
-from pyharm._active import predict
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +40,7 @@ def test_prediction_for_two_sources(survey, folder):
     sweep = pyharm.pulse_sweep(orders=(4, 14), amplitude=3, repeats=2)
     scans = [survey.final, active.inject(7, sweep, folder, remote=("V11", "I2"))]
     for order, at_15, at_7 in [(5, 4, 3j), (7, 2j, -2), (13, 1, 1)]:
-        predictions = predict(scans, {"bus15": {order: at_15}, "bus7": {order: at_7}})
+        predictions = pyharm.predict(scans, {"bus15": {order: at_15}, "bus7": {order: at_7}})
         hertz = np.array([50.0 * order])
         for probe, prediction in predictions.items():
             both = feeder.solve({15: at_15, 7: at_7}, hertz, [probe])[0]

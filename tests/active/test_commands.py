@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import pyharm
-from pyharm._active import load_scan
 from pyharm._active.example import example_response, respond
 
 SHORT = ["--orders", "5-7", "--rate", "6400", "--amplitude", "2"]
@@ -115,7 +114,7 @@ def test_bad_spectrum(cli, tmp_path, text, message):
 
 
 def test_version_1_still_opens():
-    scan = load_scan(VERSION_1)
+    scan = pyharm.load_scan(VERSION_1)
     assert (scan.name, scan.nominal, list(scan.channels)) == ("mill", 50, ["V", "I far"])
     assert scan.local.at(250) == (2 + 10j, 0.1)
     assert scan.amplified == {"I far": {5: 1.5}}

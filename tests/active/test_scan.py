@@ -24,11 +24,11 @@ def check(curve, response, column=0, *, median=0.02, points=140):
     assert np.all(error <= 2 * curve.radius[known])
 
 
-def switching_load(count):
+def switching_load(count, orders=(1, 5, 7, 11, 13)):
     """The current of a rectifier that goes on and off about once a second."""
     on = np.cumsum(np.random.default_rng(3).random(count) < 1 / RATE) % 2
     angle = 2 * np.pi * 50 * np.arange(count) / RATE
-    return on * sum(8 / order * np.cos(order * angle + order) for order in (1, 5, 7, 11, 13))
+    return on * sum(8 / order * np.cos(order * angle + order) for order in orders)
 
 
 def test_every_curve_between_the_harmonics_too(scanned):
@@ -120,9 +120,10 @@ def test_loads_that_switch_during_the_sweep(bench):
     check(pyharm.scan(bench.write(samples)).local, local)
 
 
-def test_switching_loads_alone_are_not_taken_for_pulses(bench):
+@pytest.mark.parametrize("orders", [(1, 5, 7, 11, 13), (1, 3)])
+def test_switching_loads_alone_are_not_taken_for_pulses(bench, orders):
     samples = bench.samples(local, drift=0, sweep={"repeats": 4, "amplitude": 1e-6})
-    samples += respond(switching_load(len(samples)), RATE, local)
+    samples += respond(switching_load(len(samples), orders), RATE, local)
     with pytest.raises(pyharm.InputError, match="found 0 usable pulses in I"):
         pyharm.scan(bench.write(samples))
 
