@@ -35,9 +35,7 @@ def run() -> Iterator[Comparison]:
     for count, calls in [(200, 300), (1_000_000, 1)]:
         utility, customer = rng.normal(size=(2, count)) + 1j * rng.normal(size=(2, count))
         record = meter(Z_UTILITY, 10 * Z_UTILITY, 50 + 0.1 * utility, 100 + 10 * customer)
-        # Each side gets the phasors in the precision that it works in.
-        single = record.v.astype(np.complex64), record.i.astype(np.complex64)
-        ours = partial(pyharm.minimum_norm, *single, window=None)
+        ours = partial(pyharm.minimum_norm, record.v, record.i, window=None)
         peer = partial(with_scipy, record.v, record.i)
         result, (impedance, background) = ours(), peer()
         require(np.allclose(impedance, Z_UTILITY, rtol=0.01), "SciPy's impedance")

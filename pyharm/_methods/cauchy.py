@@ -48,8 +48,8 @@ class CauchyMixture(Fit):
     def ks_check(self, v: ArrayLike, i: ArrayLike) -> tuple[KolmogorovSmirnov, KolmogorovSmirnov]:
         """Test the real and the imaginary part of the voltage changes against the mixture.
 
-        Passing says that the distribution fits, and nothing of the impedance's bias. On the data
-        that were fitted the p-values are approximate, and on the high side.
+        Passing says that the distribution fits, and nothing of the impedance's bias. The p-values
+        are approximate for data that were fitted, or whose changes depend on each other.
         """
         with np.errstate(invalid="ignore"):
             dv, di = (np.diff(x.astype(np.complex128)) for x in as_series(v, i))

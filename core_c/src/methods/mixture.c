@@ -114,16 +114,16 @@ static float maximise(pyharm_cauchy_component *component, pyharm_moments *moment
     }
     /* Nor may the scatter shrink to a line, or below the rounding of the residuals. */
     const float power = moments_power(moments, 0);
-    const float least = least_scatter + 1e-5F * moments_power(moments, 1) +
-                        1e-10F * cx_norm(component->z_utility) * power;
+    const float slope_power = cx_norm(component->z_utility) * power;
+    const float least = least_scatter + 1e-5F * moments_power(moments, 1) + 1e-10F * slope_power;
     scatter[RE_RE] += least;
     scatter[IM_IM] += least;
 
     const float trace = scatter[RE_RE] + scatter[IM_IM];
     const float growth = 1.0F - old_trace / trace;
-    const float noise =
-        1e-13F * (cx_norm(component->z_utility) * power + cx_norm(component->centre));
-    return (cx_norm(change) * power + cx_norm(shift) - noise) / trace + growth * growth;
+    const float moved = cx_norm(change) * power + cx_norm(shift);
+    const float rounding = 1e-13F * (slope_power + cx_norm(component->centre));
+    return (moved - rounding) / trace + growth * growth;
 }
 
 void pyharm_mixture_improve(const pyharm_mixture_task *task, pyharm_mixture_fit *fit) {

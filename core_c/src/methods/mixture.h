@@ -11,10 +11,9 @@ typedef struct {
     bool converged;
 } pyharm_mixture_fit;
 
-/* The state of one pass, which is too large for the stack. */
 typedef struct {
     const pyharm_cloud *cloud;
-    pyharm_moments *moments; /* [PYHARM_CAUCHY_MAX_COMPONENTS] */
+    pyharm_moments *moments; /* scratch space, one for each component */
     uint32_t stride;         /* only every so many points are used */
     uint32_t max_iterations;
     float least_scatter; /* added to each component's, so that none can shrink to a point */
