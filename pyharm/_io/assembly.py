@@ -10,6 +10,7 @@ import numpy as np
 from pyharm._errors import InputError
 from pyharm._io import limits, timestamps
 from pyharm._io.capture import Capture, Span, evenly, rates_differ
+from pyharm._io.conditioning import thinned, with_true_limits
 from pyharm._io.consecutive import align, is_seamless, on_one_scale, side_by_side
 from pyharm._io.frames import ENDLESS, Frames
 from pyharm._io.options import Remarks
@@ -31,6 +32,7 @@ class _Piece:
 
 def assemble(captures: Sequence[Capture], context: Context) -> Recording:
     timed = [_with_spans(capture, context) for capture in captures]
+    timed = [thinned(with_true_limits(capture), context.remarks) for capture in timed]
     timed = on_one_scale(align(side_by_side(timed, context), context.remarks))
     parts = _parts([_Piece(span, capture) for capture in timed for span in capture.spans])
     first = timed[0]
@@ -39,7 +41,7 @@ def assemble(captures: Sequence[Capture], context: Context) -> Recording:
     else:
         descriptions = tuple(_describe(part) for part in parts) if len(parts) > 1 else ()
         part = parts[_choose(parts, context)]
-    rate = context.options.rate or _rate(part)
+    rate = _rate(part)
     runs = _runs(part, rate, context.remarks)
     start: datetime | None = after(first.epoch, float(part[0].span.times[0]))
     recording = Recording(
@@ -168,9 +170,11 @@ def _rate(part: list[_Piece]) -> float:
     weights = np.array([float(piece.span.count) for piece in part]) ** 3
     rate = 1 / float(np.average([piece.span.period for piece in part], weights=weights))
     longest = part[int(weights.argmax())].span
-    tolerance = min(1e-3, longest.slack / longest.duration) + 1e-14
+    tolerance = min(
+        1e-3, (longest.slack + 8 * np.spacing(abs(longest.times[-1]))) / longest.duration
+    )
     rounded = (float(f"{rate:.{digits}g}") for digits in range(2, 18))
-    return next(value for value in rounded if abs(value / rate - 1) <= tolerance)
+    return next(value for value in rounded if abs(value - rate) <= tolerance * rate)
 
 
 def _runs(part: list[_Piece], rate: float, remarks: Remarks) -> list[Run]:

@@ -169,9 +169,12 @@ class _ScaledFrames:
 
 def on_one_scale(captures: list[Capture]) -> list[Capture]:
     """Recorders that choose a range for each file give each its own gains."""
-    scales = {tuple((c.gain, c.offset, c.clip) for c in capture.channels) for capture in captures}
-    if len(scales) == 1:
-        return captures
+    if len({tuple((c.gain, c.offset) for c in capture.channels) for capture in captures}) == 1:
+        each = zip(*(capture.channels for capture in captures), strict=True)
+        channels = [
+            same[0] if len(set(same)) == 1 else replace(same[0], clip=None) for same in each
+        ]
+        return [replace(capture, channels=channels) for capture in captures]
     plain = [replace(c, gain=1.0, offset=0.0, clip=None) for c in captures[0].channels]
     return [
         replace(capture, channels=plain, frames=_ScaledFrames(capture.frames, capture.channels))

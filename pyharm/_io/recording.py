@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from pyharm._arrays import Floats
 from pyharm._errors import InputError
 from pyharm._io.channels import Measurement
-from pyharm._io.frames import ENDLESS, Frames, Samples
+from pyharm._io.frames import Frames, Samples
+
+_LONGEST = 1 << 50  # samples; a pipe is said to have more
 
 
 class Block(NamedTuple):
@@ -66,7 +68,7 @@ class Recording(Measurement):
     def samples(self) -> int | None:
         """The length with gaps included. None for a pipe, which can be read only once."""
         stop = self._runs[-1].stop
-        return None if stop >= ENDLESS else stop
+        return None if stop > _LONGEST else stop
 
     @property
     def duration(self) -> float | None:

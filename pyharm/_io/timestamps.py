@@ -52,7 +52,7 @@ class _Piece:
         line = times.mean() + (ends - rows.mean()) * period
         wander = along - across * period
         if np.abs(wander).max() < 0.1 * period + self.roughest or (np.diff(times) <= 0).any():
-            slack = 12 * self.noise / self.ticks**0.5 + 8 * np.spacing(np.abs(line).max())
+            slack = 12 * self.noise / self.ticks**0.5
             return Span(ends, line, float(slack))
         knots = np.unique(np.r_[ends, rows.astype(np.int64)])
         return Span(knots, line[0] + (knots - ends[0]) * period + np.interp(knots, rows, wander))

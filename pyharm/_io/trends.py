@@ -32,7 +32,7 @@ class Trend:
     frequency: Floats
     epoch: datetime | None = None
     station: str = ""
-    default_order: int = 1
+    default_order: int | None = None  # for headings that name none
 
 
 @dataclass
@@ -51,6 +51,11 @@ def build_table(trend: Trend, context: Context) -> PhasorTable:
     series = _series(trend, trial)
     if not series:
         raise InputError(f"no column is of a harmonic from 1 to {HIGHEST_ORDER}")
+    if trend.default_order is None and all(h is None or h.order is None for h in trend.columns):
+        context.remarks.warn(
+            "no heading names an order, so the phasors are taken as the fundamental; for another, "
+            "add a line such as 'order: 5' above the header"
+        )
     converter = _Converter(trend, series, trial, context)
     channels = [converter.channel(one, number) for number, one in enumerate(series, 1)]
     has_angles = any(_is_complex(parts) for one in series for parts in one.columns.values())
@@ -88,7 +93,7 @@ def _series(trend: Trend, trial: Float32s) -> list[_Series]:
     any_order = any(harmonic.order is not None for _, harmonic in wanted)
     found: dict[tuple[str | None, str, str], _Series] = {}
     for column, harmonic in wanted:
-        order = harmonic.order if any_order else trend.default_order
+        order = harmonic.order if any_order else trend.default_order or 1
         if order is not None and 1 <= order <= HIGHEST_ORDER:
             one = found.setdefault(
                 harmonic.key, _Series(harmonic.channel or "channel", harmonic.key[0] == "voltage")

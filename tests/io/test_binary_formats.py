@@ -93,6 +93,19 @@ def test_text_on_standard_input(monkeypatch):
     assert_allclose(piped(monkeypatch, text.encode(), rate=RATE).read(), VALUES[:5000], atol=1e-4)
 
 
+def test_rate_of_an_oscilloscope_is_averaged_down(tmp_path):
+    np.save(tmp_path / "x.npy", mains(np.arange(150_001) / 2.5e6))
+    recording = open_recording(tmp_path / "x.npy", rate=2.5e6)
+    assert (recording.rate, recording.samples) == (pytest.approx(2.5e6 / 3), 50_000)
+    assert_allclose(recording.read(), mains((3 * np.arange(50_000) + 1) / 2.5e6), atol=1e-4)
+
+
+def test_wav_scaled_to_its_full_range_does_not_clip(tmp_path):
+    full = VALUES / np.abs(VALUES).max(axis=0) * [32767, 40000]
+    wavfile.write(tmp_path / "x.wav", RATE, full.clip(-32768, 32767).round().astype(np.int16))
+    assert [c.clip for c in open_recording(tmp_path / "x.wav").channels] == [None, (-32768, 32767)]
+
+
 def test_wrong_rate_is_noticed(tmp_path):
     recording = open_recording(write(tmp_path, COUNTS.tobytes()), raw="int16:2", rate=2 * RATE)
     assert "--rate" in recording.warnings[0]

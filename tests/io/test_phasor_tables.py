@@ -168,6 +168,12 @@ def test_maxima_and_totals_are_passed_over_and_flags_obeyed(tmp_path):
     assert table.nominal == 60
 
 
+def test_order_of_a_single_series(tmp_path):
+    text = "V_real,V_imag,I_real,I_imag\n" + "1.5,-2.5,0.5,0.25\n" * 5
+    assert "order: 5" in open_recording(write(tmp_path, text)).warnings[0]
+    assert open_recording(write(tmp_path, "order: 7\n" + text)).orders == (7,)
+
+
 def test_gap_in_time_is_marked(tmp_path):
     rows = wide({"re": "{q}{h} re", "im": "{q}{h} im"}, times=TIMES + 60 * (TIMES > 30))
     values = open_recording(write(tmp_path, text_of(rows))).read().values[:, :, ORDERS]

@@ -1,3 +1,4 @@
+import struct
 from datetime import datetime
 
 import numpy as np
@@ -133,6 +134,15 @@ def test_record_that_swells_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("pyharm._io.limits.PQDIF_RECORD_BYTES", 2**20)
     with pytest.raises(InputError, match="limit of 1 MiB"):
         opened(tmp_path, make.WAVEFORM_SOURCE, (tags.OBSERVATION, bytes(2**22)))
+
+
+def test_collections_that_link_to_one_another_are_refused(tmp_path):
+    def element(tag):
+        return struct.pack("<I12xBxxxII", tag, 1, 0, 0)
+
+    loop = struct.pack("<I", 1000) + element(tags.CHANNEL_INSTANCES) * 1000
+    with pytest.raises(InputError, match="overlap"):
+        opened(tmp_path, make.WAVEFORM_SOURCE, (tags.OBSERVATION, loop))
 
 
 def test_series_of_absurd_length_is_refused(tmp_path):

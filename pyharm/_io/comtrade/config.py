@@ -15,6 +15,7 @@ from pyharm._io.text.dates import parse_moment
 BINARY_CODES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 NO_TIMESTAMP = 0xFFFFFFFF
 _ANALOG_FIELDS = 13
+_LONGEST_LINE = 4096
 _DATE = re.compile(r"\s*(\d{1,4}[/.-]\w{1,3}[/.-]\d{1,4}\s*,|[/ ]*,[:. ]*$)")
 
 
@@ -36,7 +37,9 @@ class _Lines:
 
     def __init__(self, text: str) -> None:
         numbered = enumerate(re.split(r"\r\n|\r|\n", text), 1)
-        self._left = [(number, line) for number, line in numbered if line.strip()][::-1]
+        self._left = [(n, line.strip()[:_LONGEST_LINE]) for n, line in numbered if line.strip()][
+            ::-1
+        ]
         self._number = 0
 
     def peek(self) -> str:

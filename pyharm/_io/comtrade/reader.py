@@ -1,7 +1,6 @@
 """Find the two halves of a COMTRADE record, and settle when its samples were taken."""
 
 import re
-from dataclasses import replace
 from itertools import accumulate, pairwise
 from pathlib import Path
 
@@ -10,18 +9,15 @@ import numpy as np
 from pyharm._errors import InputError
 from pyharm._io import limits, timestamps
 from pyharm._io.capture import Capture, Span, rates_differ
-from pyharm._io.channels import Channel
 from pyharm._io.comtrade.config import Config, parse_config
 from pyharm._io.comtrade.samples import Data, Section, read_data
-from pyharm._io.frames import Frames
 from pyharm._io.storage import Context, DiskFile, Scratch, Store
 from pyharm._io.text.decoding import clean, detect_encoding, line_chunks, unicode_form
 
 _MARKER = re.compile(
-    rb"-+[ \t]*file[ \t]*type[ \t:]*(CFG|INF|HDR|DAT)([^\r\n]{0,80})(\r\n|\r|\n)", re.I
+    rb"-{1,20}[ \t]{0,9}file[ \t]?type[ \t:]{0,9}(CFG|INF|HDR|DAT)([^\r\n]{0,80})(\r\n|\r|\n)", re.I
 )
 _COUNTS_LINE = re.compile(r"[^\r\n]*[\r\n]\s*\d+\s*,\s*\d+\s*A\s*,\s*\d+\s*D", re.I)
-_LIMIT_TRIAL = 1 << 18  # values
 
 
 def is_combined(head: bytes) -> bool:
@@ -99,7 +95,7 @@ def _capture(name: str, config: Config, section: Section, context: Context) -> C
     capture = Capture(
         name=name,
         format=f"COMTRADE {config.revision} {config.kind}",
-        channels=_with_true_limits(config.channels, data.frames),
+        channels=config.channels,
         frames=data.frames,
         times=data.times,
         epoch=config.start,
@@ -111,24 +107,6 @@ def _capture(name: str, config: Config, section: Section, context: Context) -> C
         if len({rate for rate, _ in config.rates}) == 1:
             capture.spans = _with_gaps(capture.spans[0], data, context)
     return capture
-
-
-def _with_true_limits(channels: list[Channel], frames: Frames) -> list[Channel]:
-    """Keep a stated range only if it is the converter's.
-
-    Many writers state the extremes of the data, or a range that the data passes, or scale each
-    channel to fill the range. Clipping shows as samples that stay at the limit.
-    """
-    stored = frames.read(0, min(frames.count, _LIMIT_TRIAL // len(channels)), range(len(channels)))
-    checked = []
-    for channel, values in zip(channels, stored.T, strict=True):
-        low, high = channel.clip or (0, 0)
-        at_limit = (values == low) | (values == high)
-        passed = (values < low).any() or (values > high).any()
-        held = (at_limit[2:] & at_limit[1:-1] & at_limit[:-2]).any()
-        false_limit = passed or (at_limit.any() and not held)
-        checked.append(replace(channel, clip=None) if false_limit else channel)
-    return checked
 
 
 def _stated_spans(config: Config, count: int) -> list[Span]:

@@ -49,10 +49,11 @@ class Series:
         pairs = words[1 : 1 + (len(words) - 1) // 2 * 2].reshape(-1, 2)
         if not len(pairs) or not np.isfinite(words).all() or pairs[:, 0].min() < 0:
             raise damaged("a regular series has no valid counts and steps")
-        pairs = pairs[: max(1, int(words[0]))]
-        if pairs[:, 0].sum() > limits.PQDIF_VALUES:
-            raise InputError(f"a PQDIF series is past the limit of {limits.PQDIF_VALUES:,} values")
+        pairs = pairs[: max(1, min(int(words[0]), limits.PQDIF_ELEMENTS))]
         return [(int(count), float(step)) for count, step in pairs]
+
+    def length(self) -> int:
+        return sum(count for count, _ in self.rates()) or len(self.stored())
 
     def values(self, most: int | None = None) -> NDArray[Any]:
         scale, offset = self.scaling()
@@ -82,10 +83,13 @@ class Instance:
 
 @dataclass
 class Source:
-    """What the data source and the settings say, as of some observation."""
+    """What the data source and the settings say, as of some observation.
+
+    Each channel's definition comes with those of its series.
+    """
 
     name: str = ""
-    definitions: list[Collection] = field(default_factory=list)
+    definitions: list[tuple[Collection, list[Collection]]] = field(default_factory=list)
     settings: Collection | None = None
     by_channel: dict[int, Collection] = field(default_factory=dict)
     nominal: float | None = None
@@ -124,8 +128,9 @@ def observations(store: Store, context: Context) -> Iterator[Observation]:
             raise InputError(f"it unpacks past the limit of {most:,} MiB for a file of its size")
         root = Collection(body)
         if record.kind == tags.DATA_SOURCE:
-            name, definitions = root.text(tags.SOURCE_NAME), root.children(tags.CHANNEL_DEFINITIONS)
-            source = Source(name, definitions, nominal=source.nominal)
+            channels = root.children(tags.CHANNEL_DEFINITIONS)
+            definitions = [(one, one.children(tags.SERIES_DEFINITIONS)) for one in channels]
+            source = Source(root.text(tags.SOURCE_NAME), definitions, nominal=source.nominal)
         elif record.kind == tags.SETTINGS:
             each = {
                 c.integer(tags.DEFINITION_INDEX): c for c in root.children(tags.CHANNEL_SETTINGS)
@@ -135,7 +140,15 @@ def observations(store: Store, context: Context) -> Iterator[Observation]:
         else:
             number += 1
             name, start = root.text(tags.OBSERVATION_NAME), root.moment(tags.START_TIME)
-            yield Observation(number, name, start, source, _instances(root, source))
+            instances = _instances(root, source)
+            # Shared and regular series take no room in the file, but do once they are read.
+            values = sum(series.length() for one in instances for series in one.series)
+            allowance -= values // 4
+            if values > limits.PQDIF_VALUES:
+                raise InputError(
+                    f"an observation is past the limit of {limits.PQDIF_VALUES:,} values"
+                )
+            yield Observation(number, name, start, source, instances)
 
 
 def _instances(root: Collection, source: Source) -> list[Instance]:
@@ -146,8 +159,7 @@ def _instances(root: Collection, source: Source) -> list[Instance]:
         index = channel.integer(tags.DEFINITION_INDEX)
         if not 0 <= index < len(source.definitions):
             raise damaged(f"channel {index} is not defined")
-        definition = source.definitions[index]
-        kinds = definition.children(tags.SERIES_DEFINITIONS)
+        definition, kinds = source.definitions[index]
         series = [_series(k, own, members) for k, own in zip(kinds, own_series, strict=False)]
         instances.append(
             Instance(

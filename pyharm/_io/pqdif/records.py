@@ -43,13 +43,20 @@ def damaged(what: str) -> InputError:
 
 
 class Collection:
-    """Values are decoded only when asked for, so a tree that links to itself does no harm."""
+    """Values are decoded only when asked for. Ask for each list of children only once."""
 
-    def __init__(self, body: bytes, offset: int = 0) -> None:
+    def __init__(self, body: bytes, offset: int = 0, root: "Collection | None" = None) -> None:
         self._body, self._offset = body, offset
         self._elements = self._vector(_ELEMENT, offset)
+        # Links that overlap or loop would make a small record into an endless tree.
+        self._room: list[int] = [len(body)] if root is None else root._room
+        self._room[0] -= 4 + self._elements.nbytes
+        if self._room[0] < 0:
+            raise damaged("its collections overlap")
         if len(self._elements) > limits.PQDIF_ELEMENTS:
-            raise damaged(f"a collection has more than {limits.PQDIF_ELEMENTS:,} elements")
+            raise InputError(
+                f"a collection is past the limit of {limits.PQDIF_ELEMENTS:,} elements"
+            )
         tags = self._elements["tag"].tolist()
         self._places = dict(zip(tags[::-1], range(len(tags))[::-1], strict=True))
 
@@ -66,11 +73,9 @@ class Collection:
         element = self._elements[self._places[tag]] if tag in self._places else None
         if element is None or element["form"] != _COLLECTION:
             return []
-        inner = Collection(self._body, int(element["link"]))._elements
+        inner = Collection(self._body, int(element["link"]), self)._elements
         links = inner["link"][inner["form"] == _COLLECTION].tolist()
-        if len(set(links)) < len(links):
-            raise damaged("a collection is listed twice")
-        return [Collection(self._body, link) for link in links]
+        return [Collection(self._body, link, self) for link in links]
 
     def values(self, tag: int) -> NDArray[Any] | None:
         """A scalar or vector. Timestamps are seconds after EPOCH."""

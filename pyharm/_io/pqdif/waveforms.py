@@ -6,7 +6,6 @@ import numpy as np
 
 from pyharm._arrays import Floats
 from pyharm._errors import InputError
-from pyharm._io import limits
 from pyharm._io.capture import Capture, Span
 from pyharm._io.frames import spool
 from pyharm._io.pqdif import tags
@@ -56,8 +55,6 @@ def waveform_channels(observation: Observation) -> list[Trace]:
 
 def read_waveforms(name: str, observation: Observation, context: Context) -> Capture:
     traces = waveform_channels(observation)
-    if sum(len(trace.times) for trace in traces) > limits.PQDIF_VALUES:
-        raise InputError(f"an observation is past the limit of {limits.PQDIF_VALUES:,} values")
     slowest = max(traces, key=lambda trace: (round(np.log(trace.period), 3), -trace.times[0]))
     columns = [_on_times_of(slowest, trace, context) for trace in traces]
     values = np.column_stack([column for column, _ in columns])

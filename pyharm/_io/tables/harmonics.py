@@ -181,7 +181,7 @@ def read_harmonics(layout: Layout, preamble: Preamble, plan: Plan, context: Cont
         frequency=pivot.frequency,
         epoch=epoch or preamble.start(context.options.date_order),
         station=preamble.station(),
-        default_order=int(stated_order or 1),
+        default_order=int(stated_order) if stated_order else None,
     )
     return build_table(trend, context)
 

@@ -27,11 +27,11 @@ _LEADERS = ("time", "frequency", "flags", "phase")
 
 
 def is_own(head: list[str]) -> bool:
-    return any(_FIRST_LINE.match(line) for line in head[:10])
+    return any(_FIRST_LINE.match(line[:200]) for line in head[:10])
 
 
 def read_own(store: Store, encoding: str, head: list[str], context: Context) -> PhasorTable:
-    signature = next(filter(None, map(_FIRST_LINE.match, head)))
+    signature = next(filter(None, (_FIRST_LINE.match(line[:200]) for line in head)))
     version = int(signature[2])
     if version > VERSION:
         raise InputError(f"it is a phasor table of version {version}; install a newer pyharm")

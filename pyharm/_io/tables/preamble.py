@@ -12,7 +12,7 @@ from pyharm._io.text.cells import PREFIXES, Kind, kind_of
 from pyharm._io.text.layout import Layout
 from pyharm._io.text.numbers import WHITESPACE, split
 
-_HEADER_ROWS = 3
+_HEADER_ROWS, _LONGEST_CELL = 3, 200
 _OTHER_UNIT = re.compile(
     r"[(\[]?([munµμ]?s(ec(ond)?s?)?|°[CF]?|deg(rees?)?|rad(ians?)?|%f?|k?Hz|k?W|kVA|k?VAr|p\.?u\.?)[)\]]?",
     re.I,
@@ -52,7 +52,7 @@ class Preamble:
             c for c, kind in enumerate(layout.kinds) if kind in (Kind.NUMBER, Kind.MOMENT)
         ]
         lines = [line for line in layout.preamble if re.search(r"[^\W_]|[%°]", line)]
-        self.rows = [self._cells(line) for line in lines]
+        self.rows = [[cell[:_LONGEST_CELL] for cell in self._cells(line)] for line in lines]
         if self._values[0] > 1:  # some oscilloscopes put their settings beside the first samples
             beside = [row for row in layout.first_rows if kind_of(row[0]) is Kind.WORD]
             self._settings = self.rows + [self._without_data(row) for row in beside]
@@ -61,7 +61,9 @@ class Preamble:
         self._lines = lines + ["\t".join(row) for row in self._settings[len(self.rows) :]]
 
     def _without_data(self, row: list[str]) -> list[str]:
-        return [cell for column, cell in enumerate(row) if column not in self._values]
+        return [
+            cell[:_LONGEST_CELL] for column, cell in enumerate(row) if column not in self._values
+        ]
 
     def _cells(self, line: str) -> list[str]:
         bare = re.sub(r"^\s*(?:#|//|%)+ ?(?=\s*[\w\"])", "", line)

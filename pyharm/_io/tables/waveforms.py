@@ -37,6 +37,11 @@ def read_waveforms(layout: Layout, preamble: Preamble, context: Context) -> Capt
     else:
         clock = None
     rate = context.options.rate or preamble.rate()
+    if any("SAM/CYC_A" in row for row in preamble.rows):
+        context.remarks.warn(
+            "an SEL event report is often filtered and scaled to RMS, which removes the harmonics "
+            "and lowers the values by 1.41; prefer the relay's raw COMTRADE record"
+        )
     timer = Timer(roles, headings, first.numbers, rate, context)
     wraps = _sign_wraps(first.numbers[:, roles.signals]) if layout.style.hexadecimal else None
 
