@@ -27,7 +27,7 @@ cdef extern from "host.h" nogil:
 
 
 cdef object memory = None  # the one meter of this process lives here
-cdef bytearray sent = bytearray()
+cdef object sent = bytearray()
 
 
 cdef uint8_t[::1] aligned(size_t size, bytes content=b""):

@@ -6,9 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyharm._arrays import Bools
+from pyharm._arrays import Bools, Floats
 
 _ANGLES = ("phase",)  # whole numbers that wrap
+
+# An estimator's search stops once its steps are small beside its radius, so a last bit that costs
+# or saves a step moves the result by far more than a last bit.
+_SHARE_OF_RADIUS = 0.05
+_RADIUS_OF = {
+    **dict.fromkeys(["z_utility", "radius"], "radius"),
+    **dict.fromkeys(["z_customer", "customer_radius"], "customer_radius"),
+}
 
 
 def first_difference(got: NDArray[np.void], expected: NDArray[np.void], tolerance: float) -> str:
@@ -18,8 +26,12 @@ def first_difference(got: NDArray[np.void], expected: NDArray[np.void], toleranc
     """
     if len(got) != len(expected):
         return f"it gave {len(got)} records, expected {len(expected)}"
-    for (name, ours), (_, theirs) in zip(_fields(expected), _fields(got), strict=True):
-        wrong = _beyond(theirs, ours, tolerance, name) if tolerance else _unequal(theirs, ours)
+    wanted = dict(_fields(expected))
+    for name, theirs in _fields(got):
+        ours = wanted[name]
+        wrong = _unequal(theirs, ours)
+        if tolerance:
+            wrong &= ~(_distance(theirs, ours, name) <= _allowance(wanted, name, tolerance))
         if wrong.any():
             place = tuple(np.argwhere(wrong)[0])
             return (
@@ -46,14 +58,18 @@ def _unequal(got: NDArray[Any], expected: NDArray[Any]) -> Bools:
     return np.asarray((got.view("<u4") != expected.view("<u4")) & ~both_nan)
 
 
-def _beyond(got: NDArray[Any], expected: NDArray[Any], tolerance: float, name: str) -> Bools:
-    if name in _ANGLES:
-        return np.asarray(np.abs((got - expected).view("<i4") / 2**32) > tolerance)
-    finite = np.isfinite(expected)
-    largest = np.abs(expected[finite]).max(initial=0)
+def _distance(got: NDArray[Any], expected: NDArray[Any], name: str) -> Floats:
     with np.errstate(all="ignore"):
-        near = np.abs(got.astype(complex) - expected) <= tolerance * largest
-    return np.asarray(~near & _unequal(got, expected))
+        change = (got - expected).view("<i4") if name in _ANGLES else got.astype(complex) - expected
+        return np.asarray(np.abs(change), float)
+
+
+def _allowance(fields: dict[str, NDArray[Any]], name: str, tolerance: float) -> Floats:
+    sizes = np.abs(fields[name])
+    scale = 2.0**32 if name in _ANGLES else float(sizes[np.isfinite(sizes)].max(initial=0))
+    parent, dot, leaf = name.rpartition(".")
+    radius = fields.get(parent + dot + _RADIUS_OF[leaf], 0) if leaf in _RADIUS_OF else 0
+    return np.asarray(tolerance * scale + _SHARE_OF_RADIUS * np.nan_to_num(radius, posinf=0))
 
 
 def _label(name: str, place: tuple[int, ...], records: int) -> str:
