@@ -29,6 +29,10 @@ def wandering(rng: Generator, count: int, memory: float = 0.97) -> Complexes:
     return np.fft.ifft(np.fft.fft(white(rng, 2 * count)) * decay)[count:]
 
 
+def smooth(rng: Generator, count: int) -> Complexes:
+    return np.convolve(wandering(rng, count + 8), np.hanning(9) / 4, "valid")
+
+
 def switching(rng: Generator, count: int, loads: int = 4, dwell: float = 60) -> Complexes:
     states = np.logical_xor.accumulate(rng.random((count, loads)) < 1 / dwell)
     currents: Complexes = (states - 0.5) @ white(rng, loads)
@@ -98,6 +102,11 @@ def with_outliers(rng: Generator, share: float = 0.03, length: int = 1) -> Case:
     return replace(case, v=case.v + abs(case.z_utility) * spikes(), i=case.i + spikes())
 
 
+def steps_in_noise(rng: Generator) -> Case:
+    case = circuit(rng, windowed, still)
+    return replace(case, v=case.v + 0.2 * abs(case.z_utility) * white(rng, len(case.v)))
+
+
 def with_gaps(rng: Generator) -> Case:
     case = circuit(rng)
     return replace(case, v=np.where(rng.random(len(case.v)) < 0.25, np.nan, case.v))
@@ -151,8 +160,12 @@ crowd = partial(switching, loads=30)
 FAMILIES: dict[str, Callable[[Generator], Case]] = {
     "switched loads": circuit,
     "strong background": partial(circuit, utility=crowd, background=3, ratio=(1.5, 5)),
-    "steps inside windows": partial(circuit, customer=windowed, utility=windowed, background=1, ratio=(1, 4)),
- "capacitive utility": partial(circuit, angle=(-83, -30)),
+    "steps inside windows": partial(
+        circuit, customer=windowed, utility=windowed, background=1, ratio=(1, 4)
+    ),
+    "steps in voltage noise": steps_in_noise,
+    "smooth background": partial(circuit, customer=windowed, utility=smooth, background=3),
+    "capacitive utility": partial(circuit, angle=(-83, -30)),
     "resonant utility": partial(circuit, angle=(-40, 40), ratio=(0.3, 1.5)),
     "nearly lossless utility": partial(circuit, angle=(86, 89)),
     "bursty sources": partial(circuit, customer=bursty, utility=bursty, background=1),

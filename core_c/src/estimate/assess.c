@@ -12,8 +12,9 @@ void pyharm_estimate_reject(pyharm_estimate *estimate, pyharm_cause cause) {
 
 void pyharm_estimate_grade(pyharm_estimate *estimate, pyharm_cause if_wide) {
     const float size = cx_abs(estimate->z_utility);
-    const bool precise_so_far = estimate->cause == PYHARM_CAUSE_NONE || estimate->cause == PYHARM_CAUSE_SIDE_UNKNOWN;
- if (precise_so_far && estimate->radius > RELIABLE_RADIUS * size) {
+    const bool precise_so_far =
+        estimate->cause == PYHARM_CAUSE_NONE || estimate->cause == PYHARM_CAUSE_SIDE_UNKNOWN;
+    if (precise_so_far && estimate->radius > RELIABLE_RADIUS * size) {
         estimate->cause = (uint8_t)if_wide;
     }
     if (estimate->cause == PYHARM_CAUSE_NONE) {

@@ -44,7 +44,7 @@ static void add_block(attempt *self, const ring *series) {
     case PASS_SCALE:      pyharm_scale_block(self, series); break;
     case PASS_LEVELS:     pyharm_levels_block(self, series); break;
     case PASS_REGRESSION: pyharm_regression_block(self, series); break;
-    case PASS_PREDICTION: pyharm_columns_add_gram(self->now.sums.gram, self->scratch, INPUTS); break;
+    case PASS_PREDICTION: pyharm_columns_add_gram(self->inputs, self->scratch, INPUTS); break;
     case PASS_MIXTURE:    pyharm_mixture_block(self); break;
     case PASS_GRID:       pyharm_grid_block(self); break;
     case PASS_SHAPE:      pyharm_shape_block(self); break;

@@ -60,10 +60,10 @@ typedef struct {
     uint32_t neighbours; /* pairs that follow another without a gap */
     uint32_t changes;    /* those that are neither repeats nor outliers */
     uint32_t outliers;
-    bool outliers_agree; /* they lie along one impedance, as the pulses of a load do */
-    bool quantised;      /* one channel often stands still while the other moves */
-    float unit[CHANNELS]; /* factors from volts and amperes to units */
- float ohms; /* in one unit of impedance */
+    bool outliers_agree;        /* they lie along one impedance, as the pulses of a load do */
+    bool quantised;             /* one channel often stands still while the other moves */
+    float unit[CHANNELS];       /* factors from volts and amperes to units */
+    float ohms;                 /* in one unit of impedance */
     float level[CHANNELS];      /* sums of |v|^2 and |i|^2 */
     pyharm_complex level_cross; /* of v conj(i) */
     float radial_share;         /* of the current's changes: in magnitude rather than angle */
@@ -71,11 +71,11 @@ typedef struct {
 
 typedef struct {
     pyharm_complex z;
-    float current;   /* mean square of the current's changes; 0 before the first pass */
-    float residual;  /* likewise of what they leave unexplained in the voltage */
-    float scatter;   /* the root of their ratio */
-    float variance;  /* of z, without its bias */
-    float events;    /* the number of equal changes that would weigh as much */
+    float current;    /* mean square of the current's changes; 0 before the first pass */
+    float residual;   /* likewise of what they leave unexplained in the voltage */
+    float scatter;    /* the root of their ratio */
+    float variance;   /* of z, without its bias */
+    float events;     /* the number of equal changes that would weigh as much */
     bool white;       /* each change of the current tends to undo the one before */
     bool around_zero; /* the current is no larger than its changes */
     bool unrelated;   /* the current explains no more of the voltage than chance would */
@@ -115,7 +115,7 @@ typedef union {
         float error, concentration, reversal;
         pyharm_complex previous;
     } regression;
-    pyharm_complex gram[TRIANGLE(INPUTS)];
+    pyharm_complex mixture[TRIANGLE(2U * SOURCES)];
     float magnitude[GRID_POINTS][SOURCES];
     struct {
         float weight, power;
@@ -138,6 +138,7 @@ typedef struct {
     gates limits;
     survey found;
     regression line;
+    pyharm_complex inputs[TRIANGLE(INPUTS)]; /* their Gram triangle */
     source sources[SOURCES];
     whitener grid[GRID_POINTS][SOURCES];
     /* Left by pyharm_attempt_judge(). */
@@ -221,6 +222,21 @@ pass pyharm_score_end(attempt *self);
 
 void pyharm_precision_block(attempt *self);
 pass pyharm_precision_end(attempt *self);
+
+static inline float distance(pyharm_complex a, pyharm_complex b) {
+    return cx_abs(cx_sub(a, b));
+}
+
+/* The current per volt of one source, or 0 unless the other is known and has the opposite side. Two
+ * values of Zu can pass for two sources. */
+static inline pyharm_complex loop_admittance(const candidate *own, const candidate *other) {
+    const bool known = pyharm_is_finite(other->variance) && own->z.re * other->z.re < 0.0F;
+    return known ? cx_div(cx(1.0F, 0.0F), cx_sub(other->z, own->z)) : cx(0.0F, 0.0F);
+}
+
+/* candidates.c: both sources, the one that drives the current first. Returns the log-odds, from
+ * that alone, that the first is the utility's: most often a customer drives its own current. */
+float pyharm_attempt_candidates(const attempt *self, candidate sides[SOURCES]);
 
 /* verdict.c: the result of a finished attempt, in ohms. */
 void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate);

@@ -5,6 +5,19 @@
 /* A column that earlier ones explain to within this share of its power is left out. */
 #define COLLINEAR 1e-5F
 
+pyharm_complex pyharm_gram_form(const pyharm_complex *gram, uint32_t x_first,
+                                const pyharm_complex *x_weights, uint32_t y_first,
+                                const pyharm_complex *y_weights, uint32_t count) {
+    pyharm_complex sum = cx(0.0F, 0.0F);
+    for (uint32_t a = 0; a < count; a++) {
+        for (uint32_t b = 0; b < count; b++) {
+            sum = cx_add(sum, cx_mul(cx_mul_conj(x_weights[a], y_weights[b]),
+                                     gram_at(gram, x_first + a, y_first + b)));
+        }
+    }
+    return sum;
+}
+
 float pyharm_columns_total(const float values[BLOCK_ROWS]) {
     float lanes[PYHARM_LANES];
     for (uint32_t lane = 0; lane < PYHARM_LANES; lane++) {

@@ -34,6 +34,12 @@ static inline float gram_power(const pyharm_complex *gram, uint32_t a) {
     return gram[TRIANGLE(a) + a].re;
 }
 
+/* The sum of x conj(y), where x and y are weighted sums of `count` columns from the given ones on.
+ */
+pyharm_complex pyharm_gram_form(const pyharm_complex *gram, uint32_t x_first,
+                                const pyharm_complex *x_weights, uint32_t y_first,
+                                const pyharm_complex *y_weights, uint32_t count);
+
 float pyharm_columns_total(const float values[BLOCK_ROWS]);
 
 /* sums[k] += the sum over rows of one * conj(others[k]), for k below count. */

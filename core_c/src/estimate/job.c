@@ -42,8 +42,9 @@ void pyharm_job_begin(job *self, uint32_t count) {
 static uint32_t try_pulses(job *self) {
     const uint32_t needed =
         self->result.verdict == PYHARM_REJECTED ? FEWEST_PULSES : CONVINCING_PULSES;
-    const bool precise = pyharm_is_finite(self->result.radius) && self->result.radius < RELIABLE_RADIUS * cx_abs(self->result.z_utility);
- if (precise || self->pulses < needed) {
+    const bool precise = pyharm_is_finite(self->result.radius) &&
+                         self->result.radius < RELIABLE_RADIUS * cx_abs(self->result.z_utility);
+    if (precise || self->pulses < needed) {
         return STAGE_DONE;
     }
     pyharm_attempt_begin(&self->current, 0, self->count, true);
@@ -57,7 +58,7 @@ static void weigh_pulses(job *self, pyharm_estimate *found) {
     }
     const float size = cx_abs(found->z_utility);
     const float least = found->cause == PYHARM_CAUSE_FEW_EVENTS ? 0.0F : RELIABLE_RADIUS;
- found->radius += size * float_max(least, 1.0F / (float)(self->pulses * self->pulses));
+    found->radius += size * float_max(least, 1.0F / (float)(self->pulses * self->pulses));
     if (self->result.verdict == PYHARM_REJECTED ||
         found->radius * cx_abs(self->result.z_utility) < self->result.radius * size) {
         found->cause = PYHARM_CAUSE_FEW_EVENTS;
@@ -130,8 +131,9 @@ static uint32_t search(job *self) {
     }
     if (self->change.evidence > STRONG_EVIDENCE) {
         /* Whether or not a change is confirmed, one impedance does not fit. */
-        
-        const float difference = self->current.found.ohms * cx_abs(cx_sub(self->change.slope[0], self->change.slope[1]));
+
+        const float difference =
+            self->current.found.ohms * cx_abs(cx_sub(self->change.slope[0], self->change.slope[1]));
         self->result.radius = float_max(self->result.radius, 0.5F * difference);
         pyharm_estimate_grade(&self->result, PYHARM_CAUSE_IMPRECISE);
     }

@@ -12,9 +12,9 @@
 #define MOST_INFLATION 25.0F
 /* A grip falls short of 1 by chance by up to this much over the root of the number of events. */
 #define CHANCE_SLACK      1.0F
-#define DEPENDENCE_WEIGHT 0.5F
+#define DEPENDENCE_WEIGHT 0.7F
 /* The share of the bound on the bias from meter noise that enters a radius. */
-#define NOISE_SHARE 0.7F
+#define NOISE_SHARE 0.8F
 #define CHANCE_GAP  2.0F
 
 /* The columns of each source's triangle. The first three are followed by their conjugates, and
@@ -142,7 +142,9 @@ static candidate correction(const attempt *self, uint32_t s) {
     }
     const float dependence =
         DEPENDENCE_WEIGHT *
-        float_max(1.0F - grip - CHANCE_SLACK / float_sqrt(self->line.events), 0.0F);
+        float_max(1.0F - float_max(float_min(grip, self->sources[1U - s].grip), 0.0F) -
+                      CHANCE_SLACK / float_sqrt(self->line.events),
+                  0.0F);
     found.radius = float_sqrt(square + dependence * dependence * gaussian_part);
     found.variance = variance;
     return found;

@@ -61,7 +61,8 @@ pass pyharm_regression_end(attempt *self) {
         line->white = self->now.sums.regression.reversal > NOISE_REVERSAL * all.current;
         line->around_zero = self->found.level[CURRENT] < 2.0F * all.current;
         line->unrelated = explained * all.weight < CHANCE_COHERENCE * all.residual;
-        line->absent = line->white && line->around_zero && line->unrelated && line->events > GAUSSIAN_EVENTS * all.weight;
+        line->absent = line->white && line->around_zero && line->unrelated &&
+                       line->events > GAUSSIAN_EVENTS * all.weight;
     }
     line->absent |= !(all.current > ROUNDING_POWER);
     if (line->absent) {

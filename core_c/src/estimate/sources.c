@@ -13,7 +13,7 @@ static const float FADING[MEMORIES] = {0.93F, 0.6F, 0.0F};
 /* A predictor echoes each step into the quiet samples after it, which are what tells sources
  * apart best. Where few events make up the current, it must shrink the residuals this much. */
 #define STEPPING_EVENTS 0.3F
-#define STEPPING_COST 2.0F
+#define STEPPING_COST   2.0F
 /* A change is shortened to this power, plus this share of the whole series'. */
 #define LARGEST_POWER 16.0F
 #define LARGEST_SHARE 0.15F
@@ -101,7 +101,7 @@ whitener pyharm_whitener(float power, pyharm_complex square) {
 
 /* Fits both channels on the first `count` predictors, and returns the product of what is left. */
 static float predict(attempt *self, uint32_t count) {
-    const pyharm_complex *gram = self->now.sums.gram;
+    const pyharm_complex *gram = self->inputs;
     float product = 1.0F;
     for (uint32_t s = 0; s < SOURCES; s++) {
         pyharm_complex *weights = self->sources[s].weights;
@@ -139,7 +139,7 @@ void pyharm_mixture_block(attempt *self) {
     for (uint32_t s = 0; s < SOURCES; s++) {
         pyharm_columns_mirror(&self->scratch[2U * s], &self->signal[s]);
     }
-    pyharm_columns_add_gram(self->now.sums.gram, self->scratch, 2U * SOURCES);
+    pyharm_columns_add_gram(self->now.sums.mixture, self->scratch, 2U * SOURCES);
 }
 
 /* Every pair of uncorrelated combinations of two uncorrelated signals a and b of equal power is
@@ -162,7 +162,7 @@ static pyharm_complex square_of(const pyharm_complex *gram, const pyharm_complex
 }
 
 pass pyharm_mixture_end(attempt *self) {
-    const pyharm_complex *gram = self->now.sums.gram;
+    const pyharm_complex *gram = self->now.sums.mixture;
     const float changes = (float)self->found.changes;
     const float least = 1e-10F * changes;
     const float second_power = gram_power(gram, 2) + least;

@@ -90,7 +90,7 @@ pass pyharm_scale_end(attempt *self) {
         self->limits.jump[channel] = JUMP_FACTOR * large;
     }
     self->found.ohms = self->found.unit[CURRENT] / self->found.unit[VOLTAGE];
- return PASS_LEVELS;
+    return PASS_LEVELS;
 }
 
 /* Each outlier counts the same, however large. */

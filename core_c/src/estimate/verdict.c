@@ -5,62 +5,14 @@
 #include "common/elementary.h"
 #include "estimate/attempt.h"
 
-/* For what no model holds: drift, leakage, the phase reference. A share of the value. */
-#define LEAST_RADIUS 0.005F
-#define BIAS_DOUBT   0.5F
 /* Sensors may turn an impedance by about this many radians. */
 #define ANGLE_ERROR_LOOSE 0.04F
 #define ANGLE_ERROR_TIGHT 0.007F
 /* Natural logarithms of odds. */
-#define MOST_ODDS_FROM_DRIVE 3.0F
-#define LEAST_ODDS 1.5F
-#define CONVINCING_ODDS      2.5F
-#define FEWEST_EVENTS        3.0F
 
-static float distance(pyharm_complex a, pyharm_complex b) {
-    return cx_abs(cx_sub(a, b));
-}
-
-static pyharm_complex between(pyharm_complex from, pyharm_complex to, float share) {
-    return cx_add(from, cx_scale(cx_sub(to, from), share));
-}
-
-/* The regression as an estimate of the source that drives the current. That source's z is within
- * the scatter of it. If the other side is passive, it is within scatter^2 / resistance. */
-static candidate regressed(const regression *line, float *bias) {
-    const float scatter = line->scatter;
-    const float resistance = float_abs(line->z.re) - float_sqrt(line->variance);
-    *bias = scatter * scatter / float_max(resistance, scatter);
-    const candidate found = {line->z, *bias + float_sqrt(COVERAGE * line->variance),
-                             line->variance};
-    return found;
-}
-
-/* The best that both can say of the source that drives the current. */
-static candidate combined(const regression *line, candidate apart) {
-    float bias;
-    const candidate plain = regressed(line, &bias);
-    const float gap = distance(apart.z, plain.z);
-    if (!pyharm_is_finite(apart.radius) || gap == 0.0F) {
-        return plain;
-    }
-    const float doubt =
-        apart.variance + BIAS_DOUBT * (apart.radius * apart.radius / COVERAGE - apart.variance);
-    float share = gap * gap / (gap * gap + doubt);
-    const bool bounded = bias < 0.99F * line->scatter; /* by passivity, not by assumption */
-    if (bounded) {
-        const float plausible = float_min(gap * gap, bias * bias + plain.variance);
-        share = float_min(plausible / (plausible + doubt), plain.radius / gap);
-    }
-    candidate both = {between(plain.z, apart.z, share), 0.0F, apart.variance};
-    const float rest = (1.0F - share) * gap;
-    both.radius = float_sqrt(apart.radius * apart.radius + rest * rest);
-    if (plain.radius + share * gap < both.radius) {
-        both.radius = plain.radius + share * gap;
-        both.variance = plain.variance + share * share * apart.variance;
-    }
-    return both;
-}
+#define LEAST_ODDS      1.5F
+#define CONVINCING_ODDS 2.5F
+#define FEWEST_EVENTS   3.0F
 
 /* The log-odds that a candidate's resistance is positive, with heavy tails. */
 static float passivity(const candidate *side, float angle_error) {
@@ -71,31 +23,6 @@ static float passivity(const candidate *side, float angle_error) {
     const float sigmas = float_abs(side->z.re) / float_sqrt(variance);
     const float odds = 4.0F * pyharm_log(1.0F + sigmas * (0.4F + 0.2F * sigmas));
     return side->z.re > 0.0F ? odds : -odds;
-}
-
-/* The two sources, the one that drives the current first. Returns the log-odds, from that alone,
- * that the first is the utility's: most often the customer drives its own current. */
-static float find_candidates(const attempt *self, candidate sides[SOURCES]) {
-    const candidate unknown = {self->line.z, float_infinity(), float_infinity()};
-    sides[0] = sides[1] = unknown;
-    float odds = MOST_ODDS_FROM_DRIVE;
-    if (self->separated) {
-        const float first = distance(self->sources[0].result.z, self->line.z);
-        const float second = distance(self->sources[1].result.z, self->line.z);
-        const uint32_t near = first <= second ? 0U : 1U;
-        sides[0] = self->sources[near].result;
-        sides[1] = self->sources[1U - near].result;
-        if (pyharm_is_finite(sides[0].radius)) {
-            odds = float_min(float_abs(pyharm_log(second) - pyharm_log(first)), odds);
-        }
-    }
-    sides[0] = combined(&self->line, sides[0]);
-    for (uint32_t s = 0; s < SOURCES; s++) {
-        const float radius = sides[s].radius;
-        sides[s].radius =
-            float_sqrt(radius * radius + LEAST_RADIUS * LEAST_RADIUS * cx_norm(sides[s].z));
-    }
-    return odds;
 }
 
 /* Whether V + z I is a small part of V itself, not only of its changes. */
@@ -128,11 +55,13 @@ static bool is_only_pulses(const attempt *self) {
     const survey *found = &self->found;
     const float changes = (float)found->changes;
     const bool many_dropped = found->outliers_agree && (float)found->outliers > 0.02F * changes;
-    return self->line.white && (many_dropped || (self->line.around_zero && self->line.events < 0.25F * changes));
+    return self->line.white &&
+           (many_dropped || (self->line.around_zero && self->line.events < 0.25F * changes));
 }
 
 /* The gravest comes first, so that PYHARM_CAUSE_SIDE_UNKNOWN means that nothing else is wrong. */
-static pyharm_cause find_doubt(const attempt *self, const candidate *customer, bool utility_drives) {
+static pyharm_cause find_doubt(const attempt *self, const candidate *customer,
+                               bool utility_drives) {
     const candidate *utility = &self->utility;
     if (self->line.white && self->line.unrelated && !is_within(utility, 0.3F)) {
         return PYHARM_CAUSE_NO_SIGNAL;
@@ -153,9 +82,11 @@ static pyharm_cause find_doubt(const attempt *self, const candidate *customer, b
         return PYHARM_CAUSE_SENSOR_REVERSED;
     }
     if (!is_within(utility, RELIABLE_RADIUS)) {
-        return pyharm_is_finite(customer->variance) ? PYHARM_CAUSE_IMPRECISE : PYHARM_CAUSE_NOT_SEPARABLE;
+        return pyharm_is_finite(customer->variance) ? PYHARM_CAUSE_IMPRECISE
+                                                    : PYHARM_CAUSE_NOT_SEPARABLE;
     }
-    const float odds = passivity(utility, ANGLE_ERROR_TIGHT) - float_min(passivity(customer, ANGLE_ERROR_LOOSE), 0.0F);
+    const float odds = passivity(utility, ANGLE_ERROR_TIGHT) -
+                       float_min(passivity(customer, ANGLE_ERROR_LOOSE), 0.0F);
     return odds < CONVINCING_ODDS ? PYHARM_CAUSE_SIDE_UNKNOWN : PYHARM_CAUSE_NONE;
 }
 
@@ -176,20 +107,21 @@ void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate) {
         return;
     }
     candidate sides[SOURCES];
-    float odds = find_candidates(self, sides);
-    odds += passivity(&sides[0], ANGLE_ERROR_LOOSE) - passivity(&sides[1], ANGLE_ERROR_LOOSE);
-    const bool rival = is_within(&sides[1], 0.5F);
+    const float drive = pyharm_attempt_candidates(self, sides);
+    const float own_odds = passivity(&sides[0], ANGLE_ERROR_LOOSE);
+    const float odds = drive + own_odds - passivity(&sides[1], ANGLE_ERROR_LOOSE);
+    const float apart = distance(sides[0].z, sides[1].z);
+    const bool rival =
+        own_odds < LEAST_ODDS && is_within(&sides[1], 0.5F) && sides[1].radius < 0.5F * apart;
     const bool utility_drives = odds < 0.0F && (rival || is_active(&sides[0]));
     const candidate *customer = &sides[utility_drives ? 0 : 1];
     candidate *utility = &self->utility;
     *utility = sides[utility_drives ? 1 : 0];
-    const float apart = distance(utility->z, customer->z);
-    const bool assigned = !rival || float_abs(odds) > LEAST_ODDS;
-    utility->radius += assigned ? 0.0F : apart;
-    const bool passive = pyharm_is_finite(customer->variance) && customer->z.re < 0.0F;
-    if (passive) {
-        self->loop_admittance = cx_div(cx(1.0F, 0.0F), cx_sub(customer->z, utility->z));
-    }
+
+    const bool murky = own_odds < 0.0F && self->line.scatter > cx_abs(self->line.z);
+    const bool assigned = rival ? float_abs(odds) > LEAST_ODDS : !murky;
+    utility->radius += assigned ? 0.0F : float_max(apart, cx_abs(utility->z));
+    self->loop_admittance = loop_admittance(utility, customer);
 
     const pyharm_cause cause = find_doubt(self, customer, utility_drives);
     estimate->cause = (uint8_t)cause;
@@ -206,8 +138,11 @@ void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate) {
     }
     /* Errors that come with each step can pass for a second source close to the first. */
     const bool distinct = cause == PYHARM_CAUSE_CUSTOMER_IDLE || apart > 3.0F * customer->radius;
-    const bool misread = cause == PYHARM_CAUSE_FEW_EVENTS || (cause == PYHARM_CAUSE_SENSOR_REVERSED && estimate->verdict == PYHARM_REJECTED);
-    if (assigned && distinct && !misread && is_within(customer, CUSTOMER_RADIUS) && customer->z.re < 0.5F * customer->radius) {
+    const bool misread =
+        cause == PYHARM_CAUSE_FEW_EVENTS ||
+        (cause == PYHARM_CAUSE_SENSOR_REVERSED && estimate->verdict == PYHARM_REJECTED);
+    if (assigned && distinct && !misread && is_within(customer, CUSTOMER_RADIUS) &&
+        customer->z.re < 0.5F * customer->radius) {
         estimate->z_customer = cx_scale(customer->z, -self->found.ohms);
         estimate->customer_radius = customer->radius * self->found.ohms;
     }

@@ -1,0 +1,139 @@
+/* The best value of z for each source, from the separation, the regression and the spectra. */
+#include "common/elementary.h"
+#include "estimate/attempt.h"
+
+/* For what no model holds: drift, leakage, the phase reference. A share of the value. */
+#define LEAST_RADIUS 0.005F
+/* The natural logarithm of the odds. */
+#define MOST_ODDS_FROM_DRIVE 3.0F
+/* Slow changes may be shared by both sides, so they can shrink a radius only by this factor. */
+#define MOST_SHRINKING 0.75F
+/* The share of a filtered source that is taken to be noise of the current sensor. */
+#define NOISE_SHARE 0.25F
+/* The gain, in samples' worth of residual power, that a term of a source's filter must exceed. */
+#define FILTER_CHANCE 2.0F
+
+/* The mean square error that the weighing of two values goes by: half of the bias counts. */
+static float doubt_of(const candidate *value) {
+    return 0.5F * (value->variance + value->radius * value->radius / COVERAGE);
+}
+
+/* Weighs the separation's value for the source that drives the current against the regression.
+ *
+ * The two sources' z lie on opposite sides of the regression's, at distances whose product is the
+ * scatter squared. So the nearer is within the scatter, and if the farther has a resistance of the
+ * other sign, the nearer is within scatter^2 / resistance. */
+static void bound_by_regression(candidate *apart, const regression *line) {
+    const float resistance = float_abs(line->z.re) - float_sqrt(line->variance);
+    const float bias = line->scatter * line->scatter / float_max(resistance, line->scatter);
+    candidate best = {line->z, bias + float_sqrt(COVERAGE * line->variance), line->variance};
+    const float gap = distance(apart->z, line->z);
+    if (pyharm_is_finite(apart->radius) && gap > 0.0F) {
+        const float plausible = float_min(gap * gap, bias * bias + line->variance);
+        const float share = float_min(plausible / (plausible + doubt_of(apart)), best.radius / gap);
+        const float rest = (1.0F - share) * gap;
+        const float radius = float_sqrt(apart->radius * apart->radius + rest * rest);
+        best.z = cx_add(line->z, cx_scale(cx_sub(apart->z, line->z), share));
+        best.radius += share * gap;
+        best.variance += share * share * apart->variance;
+        if (radius < best.radius) {
+            best.radius = radius;
+            best.variance = apart->variance;
+        }
+    }
+    *apart = best;
+}
+
+/* The weights of the inputs that give a combination of the channels, filtered. */
+static void filter_weights(pyharm_complex weights[INPUTS], const pyharm_complex row[CHANNELS],
+                           const pyharm_complex filter[MEMORIES + 1U]) {
+    for (uint32_t k = 0; k < INPUTS; k++) {
+        weights[k] = cx_mul(filter[k / CHANNELS], row[k % CHANNELS]);
+    }
+}
+
+/* Finds the filter that leaves only what a source's own past does not predict. */
+static void whitening_filter(const attempt *self, const pyharm_complex row[CHANNELS],
+                             pyharm_complex filter[MEMORIES + 1U]) {
+    pyharm_complex gram[TRIANGLE(MEMORIES + 1U)];
+    for (uint32_t a = 0; a <= MEMORIES; a++) {
+        for (uint32_t b = 0; b <= a; b++) {
+            gram[TRIANGLE(a) + b] =
+                pyharm_gram_form(self->inputs, a * CHANNELS, row, b * CHANNELS, row, CHANNELS);
+        }
+        filter[a] = cx(1.0F, 0.0F);
+    }
+    for (uint32_t k = 0; k < MEMORIES; k++) {
+        filter[k] = cx_neg(gram[TRIANGLE(MEMORIES) + k]);
+    }
+    pyharm_columns_fit(filter, gram, MEMORIES,
+                       FILTER_CHANCE * gram_power(gram, MEMORIES) / (float)self->found.changes);
+}
+
+/* Where a source's spectrum is unlike the other's, a regression in the band where it is weakest
+ * is far more precise than anything on single changes. Noise against lasting steps is such a case.
+ */
+static void sharpen_by_spectrum(const attempt *self, candidate *own, const candidate *other) {
+    const regression *line = &self->line;
+    const pyharm_complex row[CHANNELS] = {{1.0F, 0.0F},
+                                          cx_scale(cx_sub(own->z, line->z), 1.0F / line->scatter)};
+    /* The part of the current that the other source drives. */
+    const pyharm_complex leak = cx_scale(loop_admittance(own, other), line->scatter);
+    const pyharm_complex other_row[CHANNELS] = {leak,
+                                                cx_add(cx(1.0F, 0.0F), cx_mul(leak, row[CURRENT]))};
+    pyharm_complex filter[MEMORIES + 1U];
+    pyharm_complex source_weights[INPUTS];
+    pyharm_complex current_weights[INPUTS];
+    whitening_filter(self, row, filter);
+    filter_weights(source_weights, row, filter);
+    filter_weights(current_weights, other_row, filter);
+    const float gain =
+        line->scatter /
+        pyharm_gram_form(self->inputs, 0, current_weights, 0, current_weights, INPUTS).re;
+    const pyharm_complex step = cx_scale(
+        pyharm_gram_form(self->inputs, 0, source_weights, 0, current_weights, INPUTS), -gain);
+    const float square =
+        line->scatter * gain *
+        pyharm_gram_form(self->inputs, 0, source_weights, 0, source_weights, INPUTS).re;
+
+    const float bias = NOISE_SHARE * square / cx_abs(own->z);
+    const float variance = square / (float)self->found.changes;
+    const candidate sharp = {step, float_sqrt(COVERAGE * variance + bias * bias), variance};
+    const float share = 1.0F - doubt_of(&sharp) / doubt_of(own);
+    const float length = share * cx_abs(step);
+    if (pyharm_is_finite(length) && pyharm_is_finite(own->radius) && square > 0.0F &&
+        share > 0.0F) {
+        own->z =
+            cx_add(own->z, cx_scale(step, share * own->radius / float_max(length, own->radius)));
+        const float shrinking =
+            float_max(float_max(sharp.radius, length) / own->radius, MOST_SHRINKING);
+        own->radius *= shrinking;
+        own->variance *= shrinking * shrinking;
+    }
+}
+
+float pyharm_attempt_candidates(const attempt *self, candidate sides[SOURCES]) {
+    const candidate unknown = {self->line.z, float_infinity(), float_infinity()};
+    sides[0] = sides[1] = unknown;
+    float odds = MOST_ODDS_FROM_DRIVE;
+    if (self->separated) {
+        const float first = distance(self->sources[0].result.z, self->line.z);
+        const float second = distance(self->sources[1].result.z, self->line.z);
+        const uint32_t near = first <= second ? 0U : 1U;
+        sides[0] = self->sources[near].result;
+        sides[1] = self->sources[1U - near].result;
+        if (pyharm_is_finite(sides[0].radius)) {
+            odds = float_min(float_abs(pyharm_log(second) - pyharm_log(first)), odds);
+        }
+    }
+    bound_by_regression(&sides[0], &self->line);
+    for (uint32_t s = 0; s < SOURCES; s++) {
+        candidate *side = &sides[s];
+        if (self->separated) {
+            sharpen_by_spectrum(self, side, &sides[1U - s]);
+        }
+        side->radius = float_sqrt(side->radius * side->radius +
+                                  LEAST_RADIUS * LEAST_RADIUS * cx_norm(side->z));
+    }
+    return odds;
+}
