@@ -3,6 +3,7 @@
 import argparse
 import shlex
 from functools import partial
+from math import ceil, floor
 from pathlib import Path
 from typing import Any
 
@@ -105,6 +106,6 @@ def _cells(row: Json) -> list[str]:
     total = row["reliable"] + row["uncertain"] + row["rejected"]
     share = ""
     if row["customer_share"] is not None:
-        low, high = (100 * row[f"customer_share_{bound}"] for bound in ("low", "high"))
-        share = f"{low:.0f} to {high:.0f} %, of {100 * row['share_coverage']:.0f} % assessed"
+        low, high = floor(100 * row["customer_share_low"]), ceil(100 * row["customer_share_high"])
+        share = f"{low} to {high} % of the {floor(100 * row['share_coverage'])} % assessed"
     return [row["file"], "done", thd, f"{row['reliable']} of {total}", share, row["limits"] or ""]

@@ -52,6 +52,7 @@ def compare(
     gap = abs(_mean(computed) - _mean(measured))
     noise = _wander([[_mean(batch) for batch in _batches(x)] for x in samples]) + slack.mean()
     noise += margins.phase_doubt * abs(_mean(measured))
+    noise += _WANDER * margins.sensor_noise / np.sqrt(len(v))
     shifts = [abs(_mean(probe) - _mean(computed)) for probe in probes]
     by_mean = decide(gap, noise, shifts)
     per_volt = tolerance / float(np.mean(shifts)) if any(shifts) else np.inf

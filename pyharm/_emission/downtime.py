@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyharm._arrays import Bools, Complex64s, Complexes, Floats
+from pyharm._arrays import Bools, Complex64s, Complexes, Float32s, Floats
 
 _OFF_BELOW = 0.2  # of the running current
 _MEDIAN_LENGTH = 15
@@ -20,6 +20,15 @@ def find_downtime(current: Floats) -> Bools:
         return present
     off: Bools = current < _OFF_BELOW * np.percentile(current[present], 95)
     return off
+
+
+def still_running(current: Float32s, off: Bools) -> Bools:
+    """Times from a logbook are seldom exact: find what was called off but draws current."""
+    on = ~off & np.isfinite(current)
+    if not off.any() or not on.any():
+        return np.zeros_like(off)
+    floor, running = np.median(current[off]), np.median(current[on])
+    return np.asarray(off & (current > _OFF_BELOW * running) & (floor < _OFF_BELOW * running / 4))
 
 
 def settled(state: Bools) -> Bools:

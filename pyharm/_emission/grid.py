@@ -1,6 +1,9 @@
-"""The rough impedance from the short-circuit power, and symmetrical components."""
+"""The rough impedance from the short-circuit power, symmetrical components and resonances."""
 
 import math
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,3 +38,17 @@ def symmetrical_components(phases: ArrayLike, *, axis: int = -1) -> Complex64s:
     last = np.moveaxis(given, axis, -1)
     sequences = core.symmetrical_components(np.ascontiguousarray(last).reshape(-1, 3))
     return np.moveaxis(sequences.reshape(last.shape), -1, axis)
+
+
+def resonances(discs: Iterable[tuple[int, complex, float]]) -> list[dict[str, Any]]:
+    """Where the reactance changes sign beyond doubt, among (order, impedance, radius) by order."""
+    signed = [(order, z) for order, z, radius in discs if abs(z.imag) > radius]
+    found = []
+    for (low, z_low), (high, z_high) in pairwise(signed):
+        if z_low.imag * z_high.imag < 0:
+            parallel = z_low.imag > 0
+            # The one of susceptance and reactance that passes smoothly through zero.
+            before, after = ((1 / z if parallel else z).imag for z in (z_low, z_high))
+            order = low + (high - low) * before / (before - after)
+            found.append({"order": round(order, 2), "kind": "parallel" if parallel else "series"})
+    return found

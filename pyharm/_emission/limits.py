@@ -25,8 +25,12 @@ _UNITS = {
 _ORDER_HEADING = re.compile(r"(h|n|(harmonic\W*)?order\b.*|harmonics?(\W+(h|n|no|number)\W*)?)")
 _LIMIT_HEADING = re.compile(r"limit|voltage|current|max|level|emission")
 _PERCENTILE = re.compile(r"(?<!\d)(9[59])(?!\d)\s*%?")
-_ORDERS = re.compile(r"h?\s*(\d{1,9})(?:[.,]0*|st|nd|rd|th)?(?:\s*[-\u2013]\s*h?(\d{1,9}))?")
+_ORDERS = re.compile(
+    r"h?\s*(\d{1,9})(?:[.,]0*(?:e\+?0+)?|st|nd|rd|th)?(?:\s*[-\u2013]\s*h?(\d{1,9}))?"
+)
 _AMOUNT = re.compile(r"\+?((?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,2})?)\s*([a-z%]*)")
+_GROUPED = re.compile(r"^[1-9]\d{0,2}(?:(?:[ ']\d{3})+|(?:,\d{3})+(?=\.)|(?:\.\d{3})+(?=,))")
+_COMMENT = re.compile(r"\s*#(?!div/0!|n/a|name\?|num!|ref!|value!)")
 _NO_LIMIT = ("", "-", "\u2013", "\u2014", "n/a", "na", "none", "null", "nan", "#n/a")
 
 
@@ -58,7 +62,7 @@ def _collect(entries: Iterable[tuple[range, Limit]]) -> dict[int, tuple[Limit, .
                 continue
             if any((other.unit, other.percentile) == limit[1:] for other in known):
                 raise InputError(f"order {order} has two limits in {limit.unit}; keep one")
-            limits[order] = (*known, limit)
+            limits[order] = tuple(sorted([*known, limit], key=lambda each: each[1:]))
     if not limits:
         raise InputError("there is no limit in it; write a line 'order,limit', then such as '5,3%'")
     return dict(sorted(limits.items()))
@@ -91,6 +95,8 @@ def _plain(text: str) -> str:
 def _tabulated(lines: list[str]) -> Iterator[tuple[range, Limit]]:
     headings, rows = _split_table(lines)
     where = next(n for n, heading in enumerate(headings) if _ORDER_HEADING.fullmatch(heading))
+    decimal_comma = any(re.match(r"\d+,\d", cell) for _, cells in rows for cell in cells)
+    points_may_group = decimal_comma or any(line.count(";") == len(headings) - 1 for line in lines)
     for number, cells in rows:
         cells += [""] * len(headings)
         if not _ORDERS.match(cells[where]) and not any(map(_AMOUNT.fullmatch, cells)):
@@ -101,6 +107,7 @@ def _tabulated(lines: list[str]) -> Iterator[tuple[range, Limit]]:
             unit = cells[headings.index("unit")] if "unit" in headings else ""
             for column, heading in enumerate(headings):
                 if column != where and _is_limit(cells[column], heading):
+                    _refuse_thousands(cells[column], "." if points_may_group else ",")
                     yield _orders(cells[where]), _limit(cells[column], f"{heading} {unit}")
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
@@ -116,9 +123,9 @@ def _split_table(lines: list[str]) -> tuple[list[str], list[tuple[int, list[str]
                 (number, _cells(row, separator))
                 for number, row in enumerate(lines[start:], start + 1)
                 if named or _starts_with_order(cells)
-                if not row.lstrip().startswith("#")
+                if not _COMMENT.match(row)
             ]
-            if named and any(len(row) > 1 and any(map(_ORDERS.fullmatch, row)) for _, row in rows):
+            if named and any(len(row) > 1 and any(map(_ORDERS.match, row)) for _, row in rows):
                 return cells, [row for row in rows if row[0] > start + 1]
             if rows and not named and not line.startswith("#"):
                 return ["order", "limit"], rows
@@ -133,7 +140,12 @@ def _cells(line: str, separator: str) -> list[str]:
     if separator == " ":  # a unit stays with what it follows
         line = re.sub(r"\s+(?=[(\[%]|[km]?[va]\b)", "", line.strip())
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    return [cell.strip().strip("'") for cell in cells]
+    return [_ungrouped(cell.strip().strip("'")) for cell in cells]
+
+
+def _ungrouped(cell: str) -> str:
+    """Drop marks between thousands, where they can be nothing else."""
+    return _GROUPED.sub(lambda digits: re.sub(r"\D", "", digits[0]), cell)
 
 
 def _heading_units(heading: str) -> set[str]:
@@ -149,6 +161,8 @@ def _is_limit(cell: str, heading: str) -> bool:
 
 
 def _orders(cell: str) -> range:
+    if re.fullmatch(r"\d[.,]\d+e\+?0*1", cell):  # as a spreadsheet may write 11
+        cell = f"{float(cell.replace(',', '.')):g}"
     found = _ORDERS.fullmatch(cell)
     first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)
     if not 2 <= first <= last <= _HIGHEST_ORDER:
@@ -160,10 +174,7 @@ def _limit(cell: str, heading: str) -> Limit:
     amount = _AMOUNT.fullmatch(cell)
     if not amount:
         raise InputError(f"'{cell}' is not a limit; write such as 3%, 7.5V or 12A")
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", amount[1]):
-        raise InputError(
-            f"the comma in '{cell}' could mark thousands; write it with a point or none"
-        )
+    _refuse_thousands(cell, ",")
     names = {amount[2]} if amount[2] else _heading_units(heading)
     if len(names) != 1 or not names <= _UNITS.keys():
         raise InputError(
@@ -175,3 +186,10 @@ def _limit(cell: str, heading: str) -> Limit:
     percentile = _PERCENTILE.search(heading)
     value = float(amount[1].replace(",", ".")) * scale
     return Limit(value, unit, int(percentile[1]) if percentile else 95)
+
+
+def _refuse_thousands(cell: str, mark: str) -> None:
+    if re.match(rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}(?![\de])", cell):
+        raise InputError(
+            f"the '{mark}' in '{cell}' could mark thousands; leave it out, or add a decimal 0"
+        )

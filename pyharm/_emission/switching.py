@@ -31,9 +31,11 @@ def compare_at_switchings(
     if not power or not sides.z_utility:
         return None
     spread = max(_spread(background[state], i[usable][state]) for state in (stopped, ~stopped))
-    turned = margins.phase_doubt * np.abs(background[before[switched]]) @ np.abs(steps)
+    # These two are biases, which more switchings do not average away.
+    turned = margins.phase_doubt * np.abs(background[before[switched]])
+    bias = (turned + _SPREADS * margins.sensor_noise) @ np.abs(steps)
     error = float(abs(np.vdot(steps, jumps)) / power / abs(sides.z_utility))
-    resolution = float((_SPREADS * spread * np.sqrt(power) + turned) / power / abs(sides.z_utility))
+    resolution = float((_SPREADS * spread * np.sqrt(power) + bias) / power / abs(sides.z_utility))
     return Comparison(decide(error, resolution, [margins.tolerance]), error, resolution)
 
 

@@ -18,6 +18,7 @@ from pyharm._emission.downtime import (
     passive_impedance,
     settled,
     source_correlation,
+    still_running,
 )
 from pyharm._emission.result import UNKNOWN, Bounded, json_number
 from pyharm._emission.sides import ABSENT, UTILITY, Basis, Sides, as_series, bases
@@ -140,6 +141,7 @@ def _states(v: Complex64s, i: Complex64s, off: ArrayLike | None) -> tuple[Bools,
     if down.dtype != np.bool_ or down.shape != v.shape:
         raise InputError(f"off must hold True or False for each of the {len(v)} windows")
     present = np.isfinite(v) & np.isfinite(i)
+    down = down & ~still_running(np.abs(i), down & present)
     return settled(~down) & present, settled(down) & present
 
 

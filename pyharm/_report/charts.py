@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from pyharm._report import words
@@ -19,6 +20,7 @@ from pyharm._report.document import (
 from pyharm._report.plot import Axis, Plot
 
 _HISTORIES = 6
+_STRAY = 2  # times the upper quartile
 _SIDES = {"customer": "the customer", "unsettled": "not settled", "utility": "the grid"}
 _SHARE_LIMITS = (-100, 200)  # percent; a wide bound must not squeeze the others
 
@@ -38,7 +40,7 @@ def impedance_charts(pairs: list[Pair]) -> list[Plot]:
         for result in pairs[-1].results
         if result["z_short_circuit"] and x.holds(result["order"])
     ]
-    heights = [0, *(_top(estimate) for *_, estimate in points), *(z for _, z in reference)]
+    heights = [0, _ceiling([estimate for *_, estimate in points]), *(z for _, z in reference)]
     size = _plot("Impedance", x, Axis.around(_unit(pairs), heights), pairs)
     angle = _plot("Angle", x, _angle_axis([estimate for *_, estimate in points]), pairs)
     if reference:
@@ -63,9 +65,10 @@ def impedance_charts(pairs: list[Pair]) -> list[Plot]:
 def history_charts(pairs: list[Pair], seconds: float) -> list[Plot]:
     unit, length = words.time_unit(seconds)
     x = Axis.between(f"time, {unit}", 0, seconds / length, 4)
-    changed = [r["order"] for pair in pairs for r in pair.results if r["stretches"]]
-    ranked = (order for count in range(_HISTORIES + 1) for order in strongest_orders(pairs, count))
-    candidates = dict.fromkeys([*sorted(set(changed))[: _HISTORIES // 2], *ranked])
+    changed = [replace(pair, results=[r for r in pair.results if r["stretches"]]) for pair in pairs]
+    candidates = dict.fromkeys(
+        strongest_orders(changed, _HISTORIES // 2) + strongest_orders(pairs, _HISTORIES)
+    )
     plots = []
     for order in sorted(list(candidates)[:_HISTORIES]):
         parts = list(_history(pairs, order))
@@ -187,6 +190,14 @@ def _radius(estimate: Json) -> float:
     return math.inf if estimate["radius"] is None else float(estimate["radius"])
 
 
+def _ceiling(estimates: list[Json]) -> float:
+    """Room for what is reliable; a stray uncertain value must not flatten the rest."""
+    tops = sorted(map(_top, estimates))
+    usual = _STRAY * tops[len(tops) * 3 // 4]
+    reliable = [_top(estimate) for estimate in estimates if estimate["verdict"] == "reliable"]
+    return max([*reliable, *(top for top in tops if top <= usual)])
+
+
 def _top(estimate: Json) -> float:
     """How much room an estimate gets: a wide radius runs off the chart instead."""
     size = math.hypot(*estimate["z_utility"])
@@ -203,9 +214,22 @@ def _history(pairs: list[Pair], order: int) -> Iterator[tuple[Pair, Json]]:
     for pair in pairs:
         for result in pair.results:
             if result["order"] == order:
-                parts = [p for p in result.get("history", []) if impedance(p) is not None]
-                stretches = [p for p in result["stretches"] if impedance(p) is not None]
-                yield from ((pair, part) for part in parts or stretches)
+                parts = [
+                    piece for part in result.get("history", []) for piece in _cut(part, result)
+                ]
+                for part in parts or result["stretches"]:
+                    if impedance(part) is not None:
+                        yield pair, part
+
+
+def _cut(part: Json, result: Json) -> list[Json]:
+    """A part that straddles a change gives way to the stretches on either side of it."""
+    pieces: list[Json] = [
+        {**s, "start": max(s["start"], part["start"]), "stop": min(s["stop"], part["stop"])}
+        for s in result["stretches"]
+        if s["start"] < part["stop"] and s["stop"] > part["start"]
+    ]
+    return pieces if len(pieces) > 1 else [part]
 
 
 def _fundamental(pair: Pair, quantity: str) -> float:

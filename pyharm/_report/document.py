@@ -25,6 +25,11 @@ class Pair:
     def name(self) -> str:
         return str(self.about["name"])
 
+    @property
+    def harmonics(self) -> range:
+        """Every order of the spectrum, analysed or not."""
+        return range(2, len(self.about["voltage_spectrum"]))
+
     def percent(self, volts: float | None) -> float | None:
         """A voltage in percent of the fundamental; symmetrical components have no such measure."""
         fundamental = spectrum_at(self.about["voltage_spectrum"], 1)
@@ -105,10 +110,10 @@ def judgements(result: Json) -> list[Json]:
 
 
 def strongest_orders(pairs: list[Pair], count: int) -> list[int]:
-    """The orders with an impedance that carry the most voltage, in rising order."""
+    """The orders with an impedance that carry the most voltage, the strongest first."""
     strength: dict[int, float] = {}
     for pair in pairs:
         for result in filter(steady_estimates, pair.results):
             order = result["order"]
             strength[order] = max(strength.get(order, 0), pair.voltage(order))
-    return sorted(sorted(strength, key=lambda order: -strength[order])[:count])
+    return sorted(strength, key=lambda order: -strength[order])[:count]

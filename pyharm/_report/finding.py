@@ -16,6 +16,7 @@ from pyharm._report.document import (
     phases_of,
     steady_estimates,
 )
+from pyharm._report.periods import change_times, periods_of
 
 _MOST = 0.5
 _CLEAR = 0.1  # a share beyond doubt
@@ -39,16 +40,21 @@ def find(document: Json, pairs: list[Pair]) -> Finding:
         *_about_share(share),
         *_about_strongest_order(phases),
         *_about_limits(phases),
-        *_about_impedance(phases, document["recording"]["nominal"]),
-        *_about_resonances(phases, document["recording"]["nominal"]),
     ]
+    nominal = document["recording"]["nominal"]
+    for period in periods_of(phases, document["recording"]["duration"]):
+        sentences = [
+            *_about_impedance(period.pairs, nominal),
+            *_about_resonances(period.pairs, nominal),
+        ]
+        statements += [f"{period.name}: {' '.join(sentences)}"] if period.name else sentences
     return Finding(_headline(phases, share), statements, list(_warnings(document, phases)))
 
 
 def overall_share(phases: list[Pair]) -> Json | None:
     """The customer's share of the squared distortion, over the orders whose radius can be
     trusted, and the `coverage`: how much of the squared distortion they carry."""
-    total = sum(pair.weight(result["order"]) for pair in phases for result in pair.results)
+    total = sum(pair.weight(order) for pair in phases for order in pair.harmonics)
     known = [
         (pair.weight(result["order"]) * _assessed(result), share)
         for pair in phases
@@ -95,10 +101,15 @@ def _about_share(share: Json | None) -> Iterator[str]:
 def _about_strongest_order(phases: list[Pair]) -> Iterator[str]:
     candidates = [(pair, r) for pair in phases for r in pair.results if pair.weight(r["order"])]
     if not candidates:
+        yield from [result["reason"] for pair in phases for result in pair.results][:1]
         return
     pair, result = max(candidates, key=lambda item: item[0].weight(item[1]["order"]))
     size = words.quantity(pair.percent(pair.voltage(result["order"])), "%", 2)
-    opening = f"The strongest harmonic is order {result['order']}, at {size} of the fundamental"
+    whole = len(pair.results) >= len(pair.harmonics)
+    among = "" if whole else " of those analysed"
+    opening = (
+        f"The strongest harmonic{among} is order {result['order']}, at {size} of the fundamental"
+    )
     opening += f" on {pair.name}." if len(phases) > 1 else "."
     if (share := customer_share(result)) and is_decisive(result):
         yield f"{opening} The customer's share of it is {words.percent_range(share)}."
@@ -130,10 +141,7 @@ def _about_impedance(phases: list[Pair], nominal: float) -> Iterator[str]:
     results = [result for pair in phases for result in pair.results]
     reliable = [result for result in results if result["verdict"] == "reliable"]
     if not reliable:
-        causes = Counter(result["cause"] for result in results)
-        for cause, _ in causes.most_common(2):
-            alike = [result for result in results if result["cause"] == cause]
-            yield f"Not reliable at {len({r['order'] for r in alike})} orders: {alike[0]['reason']}"
+        yield "The grid's impedance is not reliable at any order; each order's reason stands below."
         return
     counts = Counter(result["order"] for result in reliable)
     everywhere = [order for order, count in counts.items() if count == len(phases)]
@@ -150,8 +158,8 @@ def _about_impedance(phases: list[Pair], nominal: float) -> Iterator[str]:
     ratios = [
         math.hypot(*r["z_utility"]) / line for r in reliable if (line := r["z_short_circuit"])
     ]
-    if ratios and not 1 / _OFF_LINE < median(ratios) < _OFF_LINE:
-        yield f"It is typically {words.number(median(ratios), 2)} times the short-circuit line."
+    if ratios and not 1 / _OFF_LINE < (ratio := median(ratios)) < _OFF_LINE:
+        yield f"The impedance is typically {words.number(ratio, 2)} times the short-circuit line."
 
 
 def _some_orders(numbers: Collection[int]) -> str:
@@ -174,7 +182,10 @@ def _series_model(results: list[Json]) -> complex | None:
 
 
 def _about_resonances(phases: list[Pair], nominal: float) -> Iterator[str]:
-    effects = {"parallel": "amplifies harmonic currents into voltage", "series": "draws current"}
+    effects = {
+        "parallel": "amplifies harmonic currents into voltage",
+        "series": "draws harmonic currents",
+    }
     seen: list[Json] = []
     for resonance in (each for pair in phases for each in pair.about["resonances"]):
         kind, order = resonance["kind"], resonance["order"]
@@ -193,10 +204,12 @@ def _warnings(document: Json, phases: list[Pair]) -> Iterator[str]:
             yield f"{pair.name}: {doubts[0]['reason']}"
     changed = [result for pair in phases for result in pair.results if len(result["stretches"]) > 1]
     if changed:
-        first = median(result["stretches"][1]["start"] for result in changed)
+        times = change_times(phases)
+        often = f"{len(times)} times, first " if len(times) > 1 else ""
         yield (
-            f"The impedance changed at {words.orders(result['order'] for result in changed)}, "
-            f"first about {words.duration(first)} into the recording. Each stretch stands alone."
+            f"The grid's impedance changed {often}about {words.duration(times[0])} into the "
+            f"recording, at {_some_orders({result['order'] for result in changed})}. "
+            "Each stretch has its own value."
         )
     if any(pair.about["unit"] != "ohm" for pair in phases):
         yield "A channel is not scaled, so its impedances are ratios of counts, not ohms."

@@ -12,6 +12,7 @@ from pyharm._report import charts, words
 from pyharm._report import document as reading
 from pyharm._report.document import Json, Pair
 from pyharm._report.finding import find
+from pyharm._report.periods import periods_of
 
 _KEY_ORDERS = 5
 _PERCENTAGE = re.compile(r"\d+(?:\.\d+)?(?= %)")
@@ -42,6 +43,7 @@ def write_html(document: Json, path: str | os.PathLike[str]) -> None:
         finding=find(document, pairs),
         pairs=pairs,
         groups=groups,
+        periods=[p for group in groups for p in periods_of(group, recording["duration"])],
         key_rows=list(_key_rows(groups[0])) if groups else [],
     )
     write_text(path, _UNSHOWABLE.sub("\ufffd", page))
@@ -49,7 +51,7 @@ def write_html(document: Json, path: str | os.PathLike[str]) -> None:
 
 def _key_rows(pairs: list[Pair]) -> Iterator[tuple[Pair, Json]]:
     """The results of the strongest orders."""
-    for order in reading.strongest_orders(pairs, _KEY_ORDERS):
+    for order in sorted(reading.strongest_orders(pairs, _KEY_ORDERS)):
         yield from ((pair, r) for pair in pairs for r in pair.results if r["order"] == order)
 
 

@@ -71,9 +71,13 @@ class Plot:
         self._add("line", style, tip, **ends, x2=self._x(stop[0]), y2=self._y(stop[1]))
 
     def dot(self, at: Point, style: str, tip: str) -> None:
-        """A dot outside the chart is left out: at the edge it would show a wrong value."""
+        """A value outside the chart becomes an arrow at the edge."""
         if self.y.holds(at[1]):
             self._add("circle", style, tip, cx=self._x(at[0]), cy=self._y(at[1]), r="2.8")
+        else:
+            arrow = "\u2191" if at[1] > self.y.high else "\u2193"
+            place = {"x": self._x(at[0]), "y": self._y(at[1]), "dy": "4"}
+            self._add("text", f"x {style}", tip, **place).text = arrow
 
     def box(self, corner: Point, opposite: Point, style: str, tip: str = "") -> None:
         left, right = sorted(self.x.percent(point[0]) for point in (corner, opposite))

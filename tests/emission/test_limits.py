@@ -34,8 +34,13 @@ def test_tables_as_people_write_them(read, text, encoding):
 
 def test_columns_for_each_kind_of_limit(read):
     limits = read("order,voltage 95 % [kV],voltage 99 % [V],current [A]\n11-12,0.2,260,4\n13,,,3\n")
-    assert limits[11] == limits[12] == (Limit(200, "V"), Limit(260, "V", 99), Limit(4, "A"))
+    assert limits[11] == limits[12] == (Limit(4, "A"), Limit(200, "V"), Limit(260, "V", 99))
     assert limits[13] == (Limit(3, "A"),)
+
+
+@pytest.mark.parametrize("amount", ["1,200.5", "1.200,5", "1 200,5", "1'200.5", "1.2005e+03"])
+def test_thousands_that_can_be_nothing_else(read, amount):
+    assert read(f"order;limit [V]\n1.1e+01;{amount}\n") == {11: (Limit(1200.5, "V"),)}
 
 
 @pytest.mark.parametrize("text", ["5=3%,7=2.5%", "7 = 2,5 %; 5 = 3 %"])
@@ -50,6 +55,8 @@ def test_a_list_on_the_command_line(text):
         ("order,voltage 95 %\n5,3\n", "needs one unit"),
         ("order,limit [%]\n5,2,5\n", "more cells than the header"),
         ("order;limit [V]\n5;1,200\n", "could mark thousands"),
+        ("order;limit [V]\n5;1.200\n", "could mark thousands"),
+        ("order,limit\n#REF!,3%\n7,2%\n", "'#ref!' is not an order"),
         ("order,limit [V]\n5,3\n5,4\n", "order 5 has two limits"),
         ("order,limit [V]\n5,3\n51,4\n", "from 2 to 50"),
         ("order,limit [V]\n5,3\n7,-4\n", "not a limit"),

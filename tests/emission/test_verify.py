@@ -83,6 +83,33 @@ def test_a_wandering_background_seldom_misleads(circuit):
     assert wrong <= 1
 
 
+def test_a_switching_settles_what_a_wandering_background_hides(circuit):
+    c = circuit(model="A", count=5000, drift=0.03)
+    verdicts = [pyharm.verify(c.v, c.i, k * c.zu, off=c.off).verdict for k in (1, 1.4)]
+    assert verdicts == ["confirmed", "contradicted"]
+    c.v[np.r_[1980:2020, 2980:3020]] = np.nan
+    assert pyharm.verify(c.v, c.i, c.zu, off=c.off).verdict == "inconclusive"
+
+
+def test_a_downtime_given_too_generously_is_trimmed(circuit):
+    c = circuit(model="A")
+    result = pyharm.verify(c.v, c.i, c.zu, off=c.off | np.roll(c.off, 40))
+    assert (result.verdict, result.model, result.off_windows) == ("confirmed", "A", c.off.sum() - 2)
+
+
+def test_sensor_noise_at_an_absent_order_contradicts_nothing():
+    v, i = np.random.default_rng(0).normal(size=(2, 2000, 2)) @ [1, 1j]
+    result = pyharm.verify(0.01 * v, i, 1 + 5j, off=np.arange(2000) > 1000)
+    assert (result.verdict, result.model) == ("inconclusive", "A")
+
+
+def test_a_doubtful_phase_reference_is_not_held_against_the_impedance(circuit):
+    c = circuit(model="A", background=5)
+    c.v[c.off] *= np.exp(0.5j)
+    verdicts = [pyharm.verify(c.v, c.i, c.zu, off=c.off, phase_doubt=d).verdict for d in (0, 0.5)]
+    assert verdicts == ["contradicted", "inconclusive"]
+
+
 def test_a_customer_that_never_stops_cannot_be_verified(circuit):
     c = circuit()
     result = pyharm.verify(c.v, c.i, c.zu)
