@@ -15,9 +15,13 @@ import numpy as np
 
 from pyharm._arrays import Complexes, Floats
 from pyharm._errors import InputError
+from pyharm._io.options import Options
+from pyharm._io.storage import Context
+from pyharm._io.text.decoding import SAMPLE_BYTES, clean, detect_encoding
 
 PathLike: TypeAlias = str | os.PathLike[str]
 LARGEST_FILE = 32 * 2**20
+_LONGEST_TITLE = 200  # lines
 _ANGLE_UNITS = {  # radians in each
     r"deg(ree)?s?|°": math.pi / 180,
     r"(arc)?min(ute)?s?|'": math.pi / 10_800,
@@ -32,12 +36,7 @@ def read_text(path: PathLike) -> str:
         data = file.read(LARGEST_FILE + 1)
     if len(data) > LARGEST_FILE:
         raise InputError(f"{path} is over the limit of {LARGEST_FILE >> 20} MiB; check the name")
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return data.decode("utf-16", "replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+    return clean(data.decode(detect_encoding(data[:SAMPLE_BYTES], Context(Options())), "replace"))
 
 
 @contextmanager
@@ -116,29 +115,49 @@ class Sheet:
 
 
 def parse_sheet(path: PathLike, text: str, key: str, example: str) -> Sheet:
-    """The headings are on the last line before the numbers that has a word matching `key`."""
-    lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip(",; \t\x1a")]
-    for place, (_, line) in enumerate(lines):
+    """The headings are the line with a word matching `key` that has numbers under it.
+
+    A line of units may come between.
+    """
+    lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip(",; \t")]
+    for place, (_, line) in enumerate(lines[:_LONGEST_TITLE]):
         if not _has_word(_words(line), key):
             continue
         delimiter = next((mark for mark in "\t;," if mark in line), " ")
-        body = [(n, row) for n, row in lines[place + 1 :] if not row.startswith("#")]
-        headings = [_words(cell) for cell in _cells(line.lstrip("# "), delimiter)]
-        first = _cells(body[0][1], delimiter) if body else []
-        if len(headings) > 1 and sum(math.isfinite(_number(cell)) for cell in first) > 1:
-            sheet = Sheet(path, headings, [(n, _cells(row, delimiter)) for n, row in body])
-            for number, cells in sheet.rows:
-                if any(cells[len(headings) :]):
-                    raise sheet.error(
-                        f"line {number} has more values than there are headings; "
-                        "with decimal commas, separate the columns by semicolons"
-                    )
-            return sheet
+        headings = _cells(line.lstrip("# "), delimiter)
+        rows = [(n, _cells(row, delimiter)) for n, row in lines[place + 1 :] if row[0] != "#"]
+        if rows and len(rows[0][1]) == len(headings) and not _count_numbers(rows[0][1]):
+            headings = [" ".join(both) for both in zip(headings, rows.pop(0)[1], strict=True)]
+        if len(headings) > 1 and rows and _count_numbers(rows[0][1]) > 1:
+            return _checked(Sheet(path, [_words(heading) for heading in headings], rows))
     raise InputError(f"{path}: found no table; it needs rows under headings such as {example}")
 
 
+def _checked(sheet: Sheet) -> Sheet:
+    marks: dict[str, str] = {}
+    for line, cells in sheet.rows:
+        if any(cells[len(sheet.headings) :]):
+            raise sheet.error(
+                f"line {line} has more values than there are headings; "
+                "with decimal commas, separate the columns by semicolons"
+            )
+        marks |= {
+            mark: cell for cell in cells for mark in ".," if mark in cell and _count_numbers([cell])
+        }
+    if len(marks) > 1:
+        raise sheet.error(
+            f"'{marks['.']}' and '{marks[',']}' disagree on the decimal mark; "
+            "remove the separators of thousands"
+        )
+    return sheet
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(math.isfinite(_number(cell)) for cell in cells)
+
+
 def _cells(line: str, delimiter: str) -> list[str]:
-    line = line[:10_000].replace("\0", "")
+    line = line[:10_000]
     line = line.strip() if delimiter == " " else line
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
 
@@ -153,6 +172,6 @@ def _has_word(words: str, pattern: str) -> bool:
 
 def _number(text: str) -> float:
     try:
-        return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-").rstrip("%° "))
+        return float(re.sub(r" (?=\d{3}\b)", "", text).replace(",", ".").rstrip("%° "))
     except ValueError:
         return math.nan

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from pyharm._arrays import Complex64s, Floats
 from pyharm._atomic import write_text
 from pyharm._calibration.laboratory import parse_table
-from pyharm._calibration.transducer import Transducer
+from pyharm._calibration.transducer import Transducer, loose
 from pyharm._core.calibration import Table
 from pyharm._errors import InputError
 from pyharm._small_files import PathLike, document, read_text
@@ -103,16 +103,12 @@ class Calibration:
 
     def _find(self, channel: str) -> Transducer | None:
         """By its exact name, or else whatever the case and spacing."""
-        loose = {_loose(name): each for name, each in self.channels.items()}
-        return self.channels.get(channel) or loose.get(_loose(channel))
+        alike = {loose(name): each for name, each in self.channels.items()}
+        return self.channels.get(channel) or alike.get(loose(channel))
 
     def _table(self, channel: str) -> Table:
         transducer = self._find(channel)
         return transducer.table if transducer else _IDEAL
-
-
-def _loose(name: str) -> str:
-    return "".join(name.casefold().split())
 
 
 def load_calibration(path: PathLike, *, channels: str | Sequence[str] = ()) -> Calibration:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyharm._arrays import Floats
-from pyharm._calibration.transducer import Transducer
+from pyharm._calibration.transducer import Transducer, loose
 from pyharm._errors import InputError
 from pyharm._small_files import PathLike, Sheet, parse_sheet
 
@@ -24,10 +24,11 @@ def parse_table(path: PathLike, text: str) -> dict[str, Transducer]:
     correction = np.exp(-1j * _phase(sheet)) / ratio
     radius = _radius(sheet)
     column = sheet.find("channel")
-    names = np.array([""] * len(frequency) if column is None else sheet.texts(column))
-    transducers = {}
-    for name in dict.fromkeys(names.tolist()):
-        rows = np.flatnonzero(names == name)
+    names = [""] * len(frequency) if column is None else sheet.texts(column)
+    keys, transducers = np.array([loose(name) for name in names]), {}
+    for key in dict.fromkeys(keys):
+        rows = np.flatnonzero(keys == key)
+        name = names[rows[0]]
         rows = rows[np.argsort(frequency[rows])]
         level, calibrated = np.full(len(rows), np.nan), np.ones(len(rows), bool)
         try:

@@ -1,5 +1,6 @@
 """The correction for one transducer, against frequency."""
 
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,6 +17,11 @@ from pyharm._small_files import (
     numbers_from_json,
     numbers_to_json,
 )
+
+
+def loose(name: str) -> str:
+    """A channel's name without its case and spacing."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,16 @@
+"""Figure 13 of de Oliveira et al. (2021), on the feeder that OpenDSS solves."""
+
+import numpy as np
+
+from benchmarks.network import passive
+
+
+def test_two_minutes_give_the_source_and_the_load_curve(tmp_path):
+    estimates = passive.estimate(tmp_path, "even")
+    source, load = passive.errors(estimates)
+    radius = np.array([each.radius for each in estimates]) / np.abs(passive.truth()[0])
+    assert np.isfinite(source).mean() > 0.9
+    assert np.nanmedian(source) < 0.05
+    assert np.mean(source <= radius) > 0.85
+    assert np.isfinite(load).mean() > 0.4
+    assert np.nanmedian(load) < 0.06
