@@ -67,7 +67,7 @@ def simulate(path: Path, excitation: str, seed: int = 0) -> Path:
 def estimate(folder: Path, excitation: str, seed: int = 0) -> list[pyharm.Estimate]:
     """What pyharm.analyze finds at ORDERS."""
     analysis = pyharm.analyze(simulate(folder / "passive.cfg", excitation, seed))
-    return [analysis.result(order).estimate for order in ORDERS]
+    return [analysis.result(order).estimate for order in ORDERS.tolist()]
 
 
 def errors(estimates: list[pyharm.Estimate]) -> tuple[Floats, Floats]:

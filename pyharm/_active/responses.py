@@ -131,7 +131,7 @@ def _fit_gaussian(frequency: Floats, spectrum: Complexes, mains: float) -> Gauss
     envelope = np.exp(-0.5 * offsets**2) * (np.abs(offsets) <= _BAND)
     turn = np.angle(np.vdot(spectrum[:-1], spectrum[1:] * envelope[1:] ** 2))
     shape = envelope * np.exp(1j * turn * np.arange(len(frequency)))
-    if not shape.any():
+    if centre < 1.3 * mains or not shape.any():
         return None
     fitted = shape * np.vdot(shape, spectrum) / np.vdot(shape, shape)
     nearby = np.sum(size[np.abs(offsets) <= 2 * _BAND] ** 2)

@@ -60,7 +60,7 @@ def pulse_sweep(
     played = np.concatenate([np.flatnonzero(counts > again) for again in range(counts.max())])
     samples = slots[np.tile(played, repeats)].ravel()
     if phases == 1:
-        return samples.real.astype(np.float64)
+        return np.array(samples.real, np.float64)
     phases_apart = np.outer(samples, np.exp(-2j * np.pi * np.arange(3) / 3))
     return np.array(phases_apart.real, np.float64)
 
