@@ -20,7 +20,7 @@ bool pyharm_cloud_is_line(const pyharm_cloud *cloud) {
 void pyharm_cloud_moments(const pyharm_cloud *cloud, pyharm_moments *moments) {
     pyharm_moments_clear(moments);
     for (uint32_t n = 0; n < cloud->count; ++n) {
-        pyharm_moments_add(moments, &cloud->points[n], 1.0F);
+        pyharm_moments_include(moments, &cloud->points[n], 1.0F);
     }
     pyharm_moments_average(moments, cloud->centred);
 }

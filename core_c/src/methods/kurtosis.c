@@ -29,7 +29,7 @@ void pyharm_kurtosis_clear(pyharm_kurtosis_sums *sums) {
 void pyharm_kurtosis_add(pyharm_kurtosis_sums *sums, const pyharm_point *x) {
     pyharm_point h;
     powers(x, x, &h);
-    pyharm_moments_add(&sums->powers, &h, 1.0F);
+    pyharm_moments_include(&sums->powers, &h, 1.0F);
     for (int k = 0; k < 3; ++k) {
         sums->pseudo[k] = cx_add(sums->pseudo[k], cx_mul(x->part[k / 2], x->part[(k + 1) / 2]));
     }

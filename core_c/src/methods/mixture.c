@@ -58,7 +58,7 @@ static float expect(const pyharm_mixture_task *task, const pyharm_cauchy_mixture
         for (uint32_t k = 0; k < mixture->count; ++k) {
             const float share = density[k] / total;
             shares[k] += share;
-            pyharm_moments_add(&task->moments[k], &seen[k], share * near[k]);
+            pyharm_moments_include(&task->moments[k], &seen[k], share * near[k]);
         }
         log_total += pyharm_log(total);
         points += 1.0F;

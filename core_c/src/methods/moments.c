@@ -36,7 +36,7 @@ void pyharm_moments_clear(pyharm_moments *moments) {
     moments->weight = 0.0F;
 }
 
-void pyharm_moments_add(pyharm_moments *moments, const pyharm_point *x, float weight) {
+void pyharm_moments_include(pyharm_moments *moments, const pyharm_point *x, float weight) {
     const pyharm_point point = *x;
     for (int k = 0; k < AXES; ++k) {
         pyharm_point_add(&moments->product[k], weight * point.axis[k], &point);

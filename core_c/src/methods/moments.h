@@ -19,7 +19,7 @@ typedef struct {
 } pyharm_moments;
 
 void pyharm_moments_clear(pyharm_moments *moments);
-void pyharm_moments_add(pyharm_moments *moments, const pyharm_point *x, float weight);
+void pyharm_moments_include(pyharm_moments *moments, const pyharm_point *x, float weight);
 
 /* Turns the sums into means, and takes the products about the mean if `centred`. */
 void pyharm_moments_average(pyharm_moments *moments, bool centred);

@@ -51,7 +51,7 @@ static pyharm_complex binary_slope(const pyharm_cloud *cloud) {
             pyharm_point row;
             row.part[0] = cx_mul_conj(current, along);
             row.part[1] = cx(cx_mul_conj(part[0], current).re, k == 0 ? power.re : power.im);
-            pyharm_moments_add(&moments, &row, 1.0F);
+            pyharm_moments_include(&moments, &row, 1.0F);
         }
         pyharm_point basis[AXES];
         pyharm_moments_basis(&moments, basis);
@@ -115,7 +115,7 @@ static void summarise(const segment_fits *fits, float least_merit, pyharm_moment
             origin.part[0] = moments->weight > 0.0F ? origin.part[0] : fits->z[n];
             pyharm_point point = origin;
             point.part[0] = cx_sub(fits->z[n], origin.part[0]);
-            pyharm_moments_add(moments, &point, 1.0F);
+            pyharm_moments_include(moments, &point, 1.0F);
         }
     }
     pyharm_moments_average(moments, true);

@@ -104,7 +104,7 @@ static void bootstrap(resampler *from, const pyharm_fit *fit, pyharm_rica_report
         pyharm_point error;
         error.part[0] = cx_sub(z, fit->z_utility);
         error.part[1] = cx_sub(replicate.fit.z_customer, fit->z_customer);
-        pyharm_moments_add(&moments, &error, 1.0F);
+        pyharm_moments_include(&moments, &error, 1.0F);
     }
     pyharm_moments_average(&moments, true);
     report->cv = variation(&moments, 0, fit->z_utility);

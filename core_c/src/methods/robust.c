@@ -55,9 +55,9 @@ static bool correct(const pyharm_cloud *cloud, pyharm_robust_line *line, bool fi
         pyharm_point point = cloud->points[n];
         point.part[1] = pyharm_point_residual(&point, line->slope);
         const float lasting = persistence(cloud, n);
-        pyharm_moments_add(&moments, &point,
-                           first ? lasting * lasting * balance(&point)
-                                 : closeness(&point, line, lasting));
+        pyharm_moments_include(&moments, &point,
+                               first ? lasting * lasting * balance(&point)
+                                     : closeness(&point, line, lasting));
     }
     if (moments_power(&moments, 0) <= TINY) {
         return false;

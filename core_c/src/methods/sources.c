@@ -48,7 +48,7 @@ void pyharm_sources_assign(const pyharm_cloud *cloud, const pyharm_point *column
         for (int j = 0; j < count; ++j) {
             ahead += j < k ? scores[j] >= scores[k] : scores[j] > scores[k];
         }
-        pyharm_moments_add(&sides[2 * ahead >= count], &columns[k], 1.0F);
+        pyharm_moments_include(&sides[2 * ahead >= count], &columns[k], 1.0F);
     }
     sources->fit.z_utility = pyharm_cloud_impedance(cloud, pyharm_moments_slope(&sides[0]));
     sources->fit.z_customer =
