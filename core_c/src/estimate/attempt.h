@@ -54,7 +54,7 @@ typedef struct {
 typedef struct {
     float weight, current, residual;
     pyharm_complex cross;
-} moments;
+} line_sums;
 
 typedef struct {
     uint32_t neighbours; /* pairs that follow another without a gap */
@@ -107,11 +107,11 @@ typedef union {
     } survey;
     float largest[CHANNELS][LARGEST_KEPT];
     struct {
-        moments outliers;
+        line_sums outliers;
         float radial, total;
     } levels;
     struct {
-        moments all;
+        line_sums all;
         float error, concentration, reversal;
         pyharm_complex previous;
     } regression;
@@ -126,7 +126,7 @@ typedef union {
         pyharm_complex slopes[2][TERMS]; /* plain, and times the other source's power */
     } score[SOURCES];
     pyharm_complex precision[SOURCES][TRIANGLE(PRECISION_COLUMNS)];
-    moments segments[SEGMENTS];
+    line_sums segments[SEGMENTS];
 } pass_sums;
 
 typedef struct {
@@ -188,9 +188,9 @@ static inline pyharm_complex residual_of(pair change, pyharm_complex z) {
 /* Reads on to the block's next change, in units. Returns false at `stop`. */
 bool pyharm_attempt_read(attempt *self, const ring *series, uint32_t stop, pair *change);
 
-void pyharm_moments_join(moments *sum, const moments *more);
-void pyharm_moments_add(moments *sum, pyharm_complex residual, pyharm_complex current,
-                        float weight);
+void pyharm_line_sums_join(line_sums *sum, const line_sums *more);
+void pyharm_line_sums_add(line_sums *sum, pyharm_complex residual, pyharm_complex current,
+                          float weight);
 
 void pyharm_survey_block(attempt *self, const ring *series);
 pass pyharm_survey_end(attempt *self);

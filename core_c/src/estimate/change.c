@@ -27,23 +27,23 @@ void pyharm_change_survey(attempt *whole, const ring *series) {
     pair change;
     for (const uint32_t stop = block_stop(whole); read_sources(whole, series, stop, &change);) {
         const uint32_t segment = (whole->now.input.next - 1U) / segment_length(whole);
-        pyharm_moments_add(&whole->now.sums.segments[segment], change.of[VOLTAGE],
-                           change.of[CURRENT],
-                           1.0F / (1.0F + softness * cx_norm(change.of[VOLTAGE])));
+        pyharm_line_sums_add(&whole->now.sums.segments[segment], change.of[VOLTAGE],
+                             change.of[CURRENT],
+                             1.0F / (1.0F + softness * cx_norm(change.of[VOLTAGE])));
     }
 }
 
-static bool is_stretch(const moments *sums) {
+static bool is_stretch(const line_sums *sums) {
     return sums->weight >= LEAST_WEIGHT && sums->current > 1e-12F;
 }
 
 /* Keeps two stretches in *best if they differ more convincingly than those that it holds. */
-static bool compare(suspect *best, const moments sides[2], float size) {
+static bool compare(suspect *best, const line_sums sides[2], float size) {
     pyharm_complex slope[2];
     float residual = 0.0F;
     float spread = 0.0F;
     for (uint32_t k = 0; k < 2U; k++) {
-        const moments *side = &sides[k];
+        const line_sums *side = &sides[k];
         slope[k] = cx_scale(side->cross, 1.0F / side->current);
         const float left = float_max(side->residual - cx_norm(slope[k]) * side->current, 0.0F);
         residual = float_max(residual, left / side->weight);
@@ -64,15 +64,15 @@ static bool compare(suspect *best, const moments sides[2], float size) {
 }
 
 void pyharm_change_search(suspect *best, const attempt *whole, uint32_t segment) {
-    const moments *segments = whole->now.sums.segments;
+    const line_sums *segments = whole->now.sums.segments;
     const uint32_t length = segment_length(whole);
-    const moments nothing = {0.0F, 0.0F, 0.0F, {0.0F, 0.0F}};
-    moments sides[2] = {nothing, nothing};
+    const line_sums nothing = {0.0F, 0.0F, 0.0F, {0.0F, 0.0F}};
+    line_sums sides[2] = {nothing, nothing};
     for (uint32_t first = segment; first-- > 0;) {
-        pyharm_moments_join(&sides[0], &segments[first]);
+        pyharm_line_sums_join(&sides[0], &segments[first]);
         sides[1] = nothing;
         for (uint32_t last = segment; last < SEGMENTS && is_stretch(&sides[0]); last++) {
-            pyharm_moments_join(&sides[1], &segments[last]);
+            pyharm_line_sums_join(&sides[1], &segments[last]);
             if (is_stretch(&sides[1]) && compare(best, sides, cx_norm(whole->utility.z))) {
                 const uint32_t stop = (last + 1U) * length;
                 best->start = first * length;

@@ -15,8 +15,8 @@
 /* Gaussian changes count as half as many equal ones; switching counts as far fewer. */
 #define GAUSSIAN_EVENTS 0.35F
 
-void pyharm_moments_add(moments *sum, pyharm_complex residual, pyharm_complex current,
-                        float weight) {
+void pyharm_line_sums_add(line_sums *sum, pyharm_complex residual, pyharm_complex current,
+                          float weight) {
     sum->weight += weight;
     sum->current += weight * cx_norm(current);
     sum->residual += weight * cx_norm(residual);
@@ -26,7 +26,7 @@ void pyharm_moments_add(moments *sum, pyharm_complex residual, pyharm_complex cu
 void pyharm_regression_block(attempt *self, const ring *series) {
     const regression *line = &self->line;
     const float softness = self->round == 0 ? 0.0F : 1.0F / (HALF_WEIGHT_RESIDUAL * line->residual);
-    moments block = {0.0F, 0.0F, 0.0F, {0.0F, 0.0F}};
+    line_sums block = {0.0F, 0.0F, 0.0F, {0.0F, 0.0F}};
     pair change;
     for (const uint32_t stop = block_stop(self);
          pyharm_attempt_read(self, series, stop, &change);) {
@@ -34,17 +34,17 @@ void pyharm_regression_block(attempt *self, const ring *series) {
         const pyharm_complex residual = residual_of(change, line->z);
         const float weight = 1.0F / (1.0F + softness * cx_norm(residual));
         const float power = weight * cx_norm(current);
-        pyharm_moments_add(&block, residual, current, weight);
+        pyharm_line_sums_add(&block, residual, current, weight);
         self->now.sums.regression.error += power * weight * cx_norm(residual);
         self->now.sums.regression.concentration += power * power;
         self->now.sums.regression.reversal -=
             cx_mul_conj(current, self->now.sums.regression.previous).re;
         self->now.sums.regression.previous = current;
     }
-    pyharm_moments_join(&self->now.sums.regression.all, &block);
+    pyharm_line_sums_join(&self->now.sums.regression.all, &block);
 }
 
-void pyharm_moments_join(moments *sum, const moments *more) {
+void pyharm_line_sums_join(line_sums *sum, const line_sums *more) {
     sum->weight += more->weight;
     sum->current += more->current;
     sum->residual += more->residual;
@@ -53,7 +53,7 @@ void pyharm_moments_join(moments *sum, const moments *more) {
 
 pass pyharm_regression_end(attempt *self) {
     regression *line = &self->line;
-    const moments all = self->now.sums.regression.all;
+    const line_sums all = self->now.sums.regression.all;
     const bool last = ++self->round == ROUNDS;
     const float explained = cx_norm(all.cross) / all.current;
     line->events = all.current * all.current / self->now.sums.regression.concentration;

@@ -98,8 +98,8 @@ static void add_outlier(attempt *self, pair change) {
     const float size = change_size(change.of[VOLTAGE]) + change_size(change.of[CURRENT]);
     self->found.outliers++;
     if (size < LARGEST_SCALE) {
-        pyharm_moments_add(&self->now.sums.levels.outliers, change.of[VOLTAGE], change.of[CURRENT],
-                           1.0F / (size * size));
+        pyharm_line_sums_add(&self->now.sums.levels.outliers, change.of[VOLTAGE],
+                             change.of[CURRENT], 1.0F / (size * size));
     }
 }
 
@@ -131,7 +131,7 @@ void pyharm_levels_block(attempt *self, const ring *series) {
 }
 
 pass pyharm_levels_end(attempt *self) {
-    const moments *outliers = &self->now.sums.levels.outliers;
+    const line_sums *outliers = &self->now.sums.levels.outliers;
     self->found.outliers_agree =
         cx_norm(outliers->cross) > AGREEING_COHERENCE * outliers->current * outliers->residual;
     self->found.radial_share = self->now.sums.levels.radial / self->now.sums.levels.total;
