@@ -44,6 +44,9 @@ typedef enum {
 /* A circular Gaussian error lies within sqrt(3 * variance) 95 % of the time. */
 #define COVERAGE 3.0F
 
+/* White noise has a reversal of one half, and lasting steps have none. */
+#define NOISE_REVERSAL 0.35F
+
 /* w = direct * e + mirrored * conj(e) has a circular covariance of 1. */
 typedef struct {
     float direct;
@@ -76,10 +79,10 @@ typedef struct {
     float scatter;    /* the root of their ratio */
     float variance;   /* of z, without its bias */
     float events;     /* the number of equal changes that would weigh as much */
-    bool white;       /* each change of the current tends to undo the one before */
+    float reversal;   /* the share of each change of the current that the next undoes */
     bool around_zero; /* the current is no larger than its changes */
     bool unrelated;   /* the current explains no more of the voltage than chance would */
-    bool absent;      /* all three, and Gaussian: the attempt ended here */
+    bool absent;      /* Gaussian noise around zero: the attempt ended here */
 } regression;
 
 /* A value of z in V + z I: Zu for the utility's source, -Zc for the customer's. */

@@ -6,8 +6,8 @@
 #define LEAST_RADIUS 0.005F
 /* The natural logarithm of the odds. */
 #define MOST_ODDS_FROM_DRIVE 3.0F
-/* Slow changes may be shared by both sides, so they can shrink a radius only by this factor. */
-#define MOST_SHRINKING 0.75F
+/* Slow changes may be shared by both sides, so they can shrink a radius by only this share. */
+#define MOST_SHRINKING 0.3F
 /* The share of a filtered source that is taken to be noise of the current sensor. */
 #define NOISE_SHARE 0.25F
 /* The gain, in samples' worth of residual power, that a term of a source's filter must exceed. */
@@ -99,14 +99,14 @@ static void sharpen_by_spectrum(const attempt *self, candidate *own, const candi
     const float bias = NOISE_SHARE * square / cx_abs(own->z);
     const float variance = square / (float)self->found.changes;
     const candidate sharp = {step, float_sqrt(COVERAGE * variance + bias * bias), variance};
-    const float share = 1.0F - doubt_of(&sharp) / doubt_of(own);
+    const float share =
+        1.0F - float_max(doubt_of(&sharp) / doubt_of(own), variance / own->variance);
     const float length = share * cx_abs(step);
     if (pyharm_is_finite(length) && pyharm_is_finite(own->radius) && square > 0.0F &&
         share > 0.0F) {
         own->z =
             cx_add(own->z, cx_scale(step, share * own->radius / float_max(length, own->radius)));
-        const float shrinking =
-            float_max(float_max(sharp.radius, length) / own->radius, MOST_SHRINKING);
+        const float shrinking = float_max(length / own->radius, 1.0F - MOST_SHRINKING * share);
         own->radius *= shrinking;
         own->variance *= shrinking * shrinking;
     }

@@ -21,6 +21,7 @@ enum {
 /* A smaller difference, as a share of the impedance, only widens the radius. */
 #define LEAST_CHANGE      0.1F
 #define STRONG_EVIDENCE   30.0F
+#define WITNESS_RADIUS    0.3F
 #define FEWEST_PULSES     2U
 #define CONVINCING_PULSES 5U
 
@@ -68,9 +69,10 @@ static void weigh_pulses(job *self, pyharm_estimate *found) {
     }
 }
 
+/* Whether the estimate of a stretch is sound enough to testify to a change. */
 static bool is_witness(const pyharm_estimate *part) {
-    return part->verdict != PYHARM_REJECTED && part->cause != PYHARM_CAUSE_NOT_SEPARABLE &&
-           part->radius < 0.5F * cx_abs(part->z_utility);
+    const float limit = part->cause == PYHARM_CAUSE_IMPRECISE ? WITNESS_RADIUS : RELIABLE_RADIUS;
+    return part->verdict != PYHARM_REJECTED && part->radius < limit * cx_abs(part->z_utility);
 }
 
 static float reach(const pyharm_estimate *from, const pyharm_estimate *to) {
@@ -107,7 +109,9 @@ static uint32_t end_attempt(job *self) {
     case STAGE_WHOLE:
         self->result = found;
         self->pulses = current->found.outliers_agree ? current->found.outliers : 0U;
-        return pyharm_is_finite(found.radius) ? STAGE_SURVEY : try_pulses(self);
+        return pyharm_is_finite(found.radius) && found.cause != PYHARM_CAUSE_FEW_EVENTS
+                   ? STAGE_SURVEY
+                   : try_pulses(self);
     case STAGE_BEFORE:
         self->before = found;
         pyharm_attempt_begin(current, self->change.at, self->change.stop, false);

@@ -12,7 +12,7 @@
 #define MOST_INFLATION 25.0F
 /* A grip falls short of 1 by chance by up to this much over the root of the number of events. */
 #define CHANCE_SLACK      1.0F
-#define DEPENDENCE_WEIGHT 0.7F
+#define DEPENDENCE_WEIGHT 1.0F
 /* The share of the bound on the bias from meter noise that enters a radius. */
 #define NOISE_SHARE 0.8F
 #define CHANCE_GAP  2.0F

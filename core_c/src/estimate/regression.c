@@ -10,8 +10,7 @@
 #define OVERLAP_FACTOR 1.5F
 /* Unrelated channels exceed this coherence times the number of changes once in 400 times. */
 #define CHANCE_COHERENCE 9.0F
-/* Each change of white noise undoes half of the one before. */
-#define NOISE_REVERSAL 0.35F
+
 /* Gaussian changes count as half as many equal ones; switching counts as far fewer. */
 #define GAUSSIAN_EVENTS 0.35F
 
@@ -58,10 +57,10 @@ pass pyharm_regression_end(attempt *self) {
     const float explained = cx_norm(all.cross) / all.current;
     line->events = all.current * all.current / self->now.sums.regression.concentration;
     if (self->round == 1) {
-        line->white = self->now.sums.regression.reversal > NOISE_REVERSAL * all.current;
+        line->reversal = self->now.sums.regression.reversal / all.current;
         line->around_zero = self->found.level[CURRENT] < 2.0F * all.current;
         line->unrelated = explained * all.weight < CHANCE_COHERENCE * all.residual;
-        line->absent = line->white && line->around_zero && line->unrelated &&
+        line->absent = line->reversal > NOISE_REVERSAL && line->around_zero && line->unrelated &&
                        line->events > GAUSSIAN_EVENTS * all.weight;
     }
     line->absent |= !(all.current > ROUNDING_POWER);

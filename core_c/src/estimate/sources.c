@@ -118,7 +118,8 @@ static float predict(attempt *self, uint32_t count) {
  * combination of them is predicted as if on its own. */
 pass pyharm_prediction_end(attempt *self) {
     const float changes = (float)self->found.changes;
-    const bool stepping = !self->line.white && self->line.events < STEPPING_EVENTS * changes;
+    const bool stepping =
+        self->line.reversal < NOISE_REVERSAL && self->line.events < STEPPING_EVENTS * changes;
     const float cost = (stepping ? STEPPING_COST : 1.0F) + TIME_SCALE_COST / changes;
     float least = float_infinity();
     uint32_t best = 0;

@@ -11,7 +11,7 @@
 #define LARGEST_SCALE  1e12F
 
 #define QUANTISED_SHARE    0.05F
-#define AGREEING_COHERENCE 0.8F
+#define AGREEING_COHERENCE 0.3F
 
 /* The bits of a positive float are its logarithm, to within 6 %. */
 static float rough_log(float x) {
@@ -132,8 +132,9 @@ void pyharm_levels_block(attempt *self, const ring *series) {
 
 pass pyharm_levels_end(attempt *self) {
     const line_sums *outliers = &self->now.sums.levels.outliers;
-    self->found.outliers_agree =
-        cx_norm(outliers->cross) > AGREEING_COHERENCE * outliers->current * outliers->residual;
+    self->found.outliers_agree = cx_norm(outliers->cross) >
+                                 (AGREEING_COHERENCE + 1.0F / (float)(self->found.outliers + 1U)) *
+                                     outliers->current * outliers->residual;
     self->found.radial_share = self->now.sums.levels.radial / self->now.sums.levels.total;
     return self->found.changes < FEWEST_CHANGES ? PASS_DONE : PASS_REGRESSION;
 }

@@ -12,6 +12,7 @@
 
 #define LEAST_ODDS      1.5F
 #define CONVINCING_ODDS 2.5F
+#define PULSE_REVERSAL  0.25F
 #define FEWEST_EVENTS   3.0F
 
 /* The log-odds that a candidate's resistance is positive, with heavy tails. */
@@ -54,16 +55,18 @@ static bool is_active(const candidate *side) {
 static bool is_only_pulses(const attempt *self) {
     const survey *found = &self->found;
     const float changes = (float)found->changes;
-    const bool many_dropped = found->outliers_agree && (float)found->outliers > 0.02F * changes;
-    return self->line.white &&
-           (many_dropped || (self->line.around_zero && self->line.events < 0.25F * changes));
+    const bool many_dropped = (float)found->outliers > 0.02F * changes;
+    if (self->line.around_zero) {
+        return many_dropped || self->line.events < 0.25F * changes;
+    }
+    return many_dropped && found->outliers_agree && self->line.reversal > PULSE_REVERSAL;
 }
 
 /* The gravest comes first, so that PYHARM_CAUSE_SIDE_UNKNOWN means that nothing else is wrong. */
 static pyharm_cause find_doubt(const attempt *self, const candidate *customer,
                                bool utility_drives) {
     const candidate *utility = &self->utility;
-    if (self->line.white && self->line.unrelated && !is_within(utility, 0.3F)) {
+    if (self->line.reversal > NOISE_REVERSAL && self->line.unrelated && !is_within(utility, 0.3F)) {
         return PYHARM_CAUSE_NO_SIGNAL;
     }
     if (is_active(utility) || (utility_drives && !is_within(utility, 0.5F))) {
