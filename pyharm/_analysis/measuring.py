@@ -15,6 +15,7 @@ from pyharm._io import PhasorChunk, PhasorTable, Recording
 from pyharm._phasors import Flag, Phasors, PhasorStream
 
 FEWEST_CYCLES = 3
+_LOWEST_RATE = 400
 _BLOCK_FRAMES = 2**18
 _KEPT_ROWS = 4096
 
@@ -35,8 +36,13 @@ def standard_cycles(nominal: int) -> int:
 
 
 def window_cycles(recording: Recording, wanted: int | None) -> int:
-    """The standard window, or a shorter one if the recording has no room for it."""
+    """The standard window, or the longest that the recording has room for."""
     cycles = standard_cycles(recording.nominal) if wanted is None else wanted
+    if recording.rate < _LOWEST_RATE:
+        raise InputError(
+            f"{recording.name} is too short for phasors in samples a cycle: its rate is "
+            f"{recording.rate:g} Hz, and at least {_LOWEST_RATE} Hz is needed"
+        )
     if recording.duration is None:
         return cycles
     length = recording.duration * recording.nominal
@@ -45,9 +51,8 @@ def window_cycles(recording: Recording, wanted: int | None) -> int:
             f"{recording.name} is too short for phasors: it has {length:.2g} cycles "
             f"({1000 * recording.duration:.3g} ms), and needs at least {FEWEST_CYCLES}"
         )
-    if wanted is None and length < cycles + 1:
-        return max(1, int(length - 1) // 2)
-    return cycles
+    longest = int(0.97 * length - 0.3)  # with room for a low frequency and the resampler
+    return min(cycles, longest) if wanted is None else cycles
 
 
 def shortened_windows(recording: Recording, wanted: int | None) -> list[str]:

@@ -48,7 +48,7 @@ def test_four_cycles_give_phasors_with_a_note_and_two_are_refused(cli, tmp_path)
     pyharm.simulate(tmp_path / "two.cfg", seconds=0.04)
     done = cli("phasors", tmp_path / "four.cfg", "--json")
     assert json.loads(done.out)["channels"][0]["fundamental_rms"] == pytest.approx(226, rel=0.02)
-    assert "1-cycle windows" in done.err
+    assert "3-cycle windows" in done.err
     assert "record at least 10 s more" in " ".join(
         cli("analyze", tmp_path / "four.cfg").out.split()
     )

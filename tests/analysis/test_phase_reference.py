@@ -34,6 +34,14 @@ def test_magnitudes_alone_need_loads_of_different_power_factor():
     assert core.fit(*fundamentals(1, spread=0.6)[:2], None)[0] == pytest.approx(Z1, rel=0.05)
 
 
+def test_the_models_own_curvature_does_not_pass_for_a_change_of_power_factor():
+    rng = np.random.default_rng(0)
+    i = np.repeat(rng.uniform(0.3, 1.5, 100), 3) * (100 - 30j)
+    v = 230 - (0.05 + 0.1j) * i + 0.002 * rng.normal(size=300)
+    turn = np.abs(v) / v
+    assert core.fit((v * turn).astype(np.complex64), (i * turn).astype(np.complex64), None) is None
+
+
 def test_a_steady_load_gives_no_z1():
     assert all(core.fit(*fundamentals(seed, activity=0)) is None for seed in range(20))
 

@@ -130,7 +130,9 @@ pyharm_reference_impedance pyharm_reference_fit_result(const pyharm_reference_fi
     const float scatter = 2.0F * float_sqrt(2.0F * magnitude_noise / weakest);
     const float bias = 2.0F * cx_abs(level) * magnitude_noise * magnitude[COUNT] / activity;
     const float size = cx_abs(z);
-    const float radius = scatter + bias + 0.01F * size;
+    /* The model holds to about 1 %; magnitudes alone magnify that if the power factor is steady. */
+    const float magnified = angle_weight > 0.0F ? 1.0F : 0.5F * float_sqrt(activity / weakest);
+    const float radius = scatter + bias + 0.01F * magnified * size;
     if (!pyharm_is_finite(radius) || radius > 0.5F * size || size * cx_abs(level) > LARGEST_DROP) {
         return result;
     }
