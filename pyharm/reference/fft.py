@@ -25,9 +25,9 @@ def _radix_4_pass(z: Complex64s, span: int) -> Complex64s:
     out = np.stack(
         [(a + c) + (b + d), (a - c) + turned, (a + c) - (b + d), (a - c) - turned], axis=-2
     )
-    once = _twiddle(np.arange(1, span) * (64 // span))
+    once = _twiddle(np.arange(span) * (64 // span))
     twice = multiply(once, once)
-    out[..., 1:, 1:] = multiply(out[..., 1:, 1:], np.conj([once, twice, multiply(twice, once)]))
+    out[..., 1:, :] = multiply(out[..., 1:, :], np.conj([once, twice, multiply(twice, once)]))
     return out.reshape(z.shape)
 
 

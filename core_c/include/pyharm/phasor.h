@@ -149,7 +149,7 @@ typedef struct pyharm_phasor pyharm_phasor;
 void pyharm_phasor_defaults(pyharm_phasor_config *config, uint32_t rate, uint32_t nominal,
                             uint32_t channels);
 
-/* NULL if the configuration is supported, or else a sentence that says what is wrong. */
+/* NULL if the configuration is supported, or else a phrase that says what is wrong. */
 const char *pyharm_phasor_check(const pyharm_phasor_config *config);
 
 /* The bytes that a chain needs; 0 if the configuration is not supported. Builds with vector

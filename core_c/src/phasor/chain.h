@@ -5,9 +5,10 @@
 #include "phasor/decimate.h"
 #include "phasor/tracker.h"
 
-#define LARGEST_SAMPLE 1e12F /* the square of a window's sum of these still fits a float */
-#define QUARTER_POINTS (PYHARM_CYCLE_POINTS / 4)
-#define WANTED_BINS    (PYHARM_ORDERS + 1) /* the last interharmonic group ends at order 51 */
+#define LARGEST_SAMPLE  1e12F /* the square of a window's sum of these still fits a float */
+#define QUARTER_POINTS  (PYHARM_CYCLE_POINTS / 4)
+#define WANTED_BINS     (PYHARM_ORDERS + 1) /* the last interharmonic group ends at order 51 */
+#define SPECTRUM_FLOATS ((uint32_t)(sizeof(pyharm_spectrum) / sizeof(float)))
 /* Aligned windows overlap by up to two cycles, and end up to one short of the tracker. */
 #define HISTORY 4
 
@@ -61,7 +62,7 @@ typedef struct {
 typedef struct {
     vec cosine_fold[PYHARM_CYCLE_POINTS], sine_fold[PYHARM_CYCLE_POINTS];
     complex_vec cosine_bins[WANTED_BINS], sine_bins[WANTED_BINS];
-    vec total;   /* of the points */
+
     vec power[]; /* WANTED_BINS for each cycle */
 } group_workspace;
 
@@ -83,7 +84,7 @@ struct pyharm_phasor {
     vec *points;
     uint32_t points_per_bank;
     float *taper; /* NULL unless the resampler applies it */
-    complex_vec *bins;
+
     group_workspace *workspace;
     pyharm_complex *values;
     pyharm_spectrum *spectra;
@@ -125,6 +126,7 @@ static inline float distortion(float power, float fundamental) {
 }
 
 /* groups.c: leaves a bank's harmonics in `bins`, and writes its channels' spectra. */
-void pyharm_groups_of_bank(pyharm_phasor *chain, uint32_t bank, float period, uint32_t carried);
+void pyharm_groups_of_bank(pyharm_phasor *chain, uint32_t bank, float period, uint32_t carried,
+                           complex_vec bins[WANTED_BINS]);
 
 #endif

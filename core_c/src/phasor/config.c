@@ -43,17 +43,17 @@ static bool is_within(float x, float low, float high) {
 static const char *check_channel(const pyharm_channel_config *channel) {
     if (!is_within(float_abs(channel->gain), 1.0F / LARGEST_SAMPLE, LARGEST_SAMPLE) ||
         !pyharm_is_finite(channel->offset)) {
-        return "a gain must be 1e-12 to 1e12 in size, and an offset finite";
+        return "|gain| must be 1e-12 to 1e12, offset finite";
     }
     if (!is_within(channel->skew, -1e-3F, 1e-3F)) {
-        return "a skew must be within 0.001 seconds";
+        return "skew must be within 1 ms";
     }
     if (!is_within(channel->clip_high, -LARGEST_SAMPLE, LARGEST_SAMPLE) ||
         !is_within(channel->clip_low, -LARGEST_SAMPLE, channel->clip_high)) {
-        return "clip levels must be low then high, within 1e12";
+        return "clip levels must ascend within 1e12";
     }
     if (!is_within(channel->declared_rms, 0.0F, LARGEST_SAMPLE)) {
-        return "a declared RMS value must be 0 to 1e12";
+        return "declared_rms must be 0 to 1e12";
     }
     return NULL;
 }
@@ -67,24 +67,24 @@ static bool options_are_known(const pyharm_phasor_config *config) {
 
 const char *pyharm_phasor_check(const pyharm_phasor_config *config) {
     if (config == NULL || !options_are_known(config)) {
-        return "an option has an unknown value";
+        return "unknown option";
     }
     if (config->rate < PYHARM_MIN_RATE || config->rate > PYHARM_MAX_RATE ||
         config->rate_nanohertz > 999999999U) {
-        return "the rate must be 400 Hz to 1 MHz";
+        return "rate must be 400 Hz to 1 MHz";
     }
     if (config->nominal != 50 && config->nominal != 60) {
-        return "the nominal frequency must be 50 or 60 Hz";
+        return "nominal must be 50 or 60";
     }
     if (config->channels < 1 || config->channels > PYHARM_MAX_CHANNELS) {
-        return "there must be 1 to 8 channels";
+        return "channels must be 1 to 8";
     }
     if (config->cycles < 1 + config->taper || config->cycles > PYHARM_MAX_CYCLES) {
-        return "a window must have 1 to 12 cycles, and a Hann window at least 2";
+        return "cycles must be 1 to 12, for Hann at least 2";
     }
     if (!is_within(config->dip_threshold, 0.0F, 1.0F) ||
         !is_within(config->interruption_threshold, 0.0F, config->dip_threshold)) {
-        return "thresholds must be 0 <= interruption <= dip <= 1";
+        return "need 0 <= interruption <= dip <= 1";
     }
     const char *fault = NULL;
     for (uint32_t channel = 0; channel < config->channels && fault == NULL; channel++) {
@@ -107,49 +107,40 @@ static float frame_rate(const pyharm_phasor_config *config) {
     return rate / (float)decimation_factor(config);
 }
 
-/* Counts in frames, and offsets in bytes from the end of the state; `end` is their total. */
+/* The arrays behind the state, in their order. Those of vec come first, and so stay aligned. */
+enum { FRAMES, STAGED, PENDING, POINTS, WORKSPACE, TAPER, FILTER_TAPS, VALUES, SPECTRA, ARRAYS };
+
 typedef struct {
     uint32_t capacity, stage_capacity, points_per_bank;
-    uint32_t frames, staged, pending, points, bins, workspace, taps, taper, values, spectra, end;
+    uint32_t floats[ARRAYS]; /* 0 for an array that is not needed */
 } layout;
 
-static uint32_t reserve(layout *plan, bool wanted, size_t bytes) {
-    const uint32_t offset = plan->end;
-    plan->end += wanted ? (uint32_t)bytes : 0;
-    return offset;
-}
-
-static bool has_sharp_filter(const pyharm_phasor_config *config) {
-    return decimation_factor(config) > 1 && config->filter == PYHARM_FILTER_SHARP;
-}
-
-static bool resampler_tapers(const pyharm_phasor_config *config) {
-    return config->taper == PYHARM_TAPER_HANN && !config->groups;
-}
-
-static void plan_memory(const pyharm_phasor_config *config, uint32_t width, layout *plan) {
+/* Returns the floats of all arrays together. */
+static uint32_t plan_memory(const pyharm_phasor_config *config, uint32_t width, layout *plan) {
     const uint32_t factor = decimation_factor(config);
     const float longest = frame_rate(config) / (float)config->nominal * LONGEST_PERIOD;
-    const size_t vec_bytes = width * sizeof(float);
-    const size_t frame_bytes = (config->channels + width - 1) / width * vec_bytes;
-    const size_t workspace_vecs =
-        sizeof(group_workspace) / sizeof(vec) + (size_t)WANTED_BINS * config->cycles;
-    const bool sharp = has_sharp_filter(config);
+    const uint32_t lanes = (config->channels + width - 1) / width * width;
+    const uint32_t sharp = factor > 1 && config->filter == PYHARM_FILTER_SHARP;
+    const uint32_t workspace = sizeof(group_workspace) / sizeof(vec) + WANTED_BINS * config->cycles;
 
     plan->capacity = (uint32_t)(longest * (config->aligned ? 2.5F + HISTORY : 2.5F)) + 16;
     plan->stage_capacity = factor > 1 ? STAGE_FRAMES / factor * factor : 0;
     plan->points_per_bank = PYHARM_CYCLE_POINTS * (config->groups ? config->cycles : 1);
-    plan->end = 0;
-    plan->frames = reserve(plan, true, plan->capacity * frame_bytes);
-    plan->staged = reserve(plan, true, plan->stage_capacity * frame_bytes);
-    plan->pending = reserve(plan, sharp, SHARP_MEMORY * frame_bytes);
-    plan->points = reserve(plan, true, plan->points_per_bank * frame_bytes);
-    plan->bins = reserve(plan, true, vec_bytes * 2 * WANTED_BINS);
-    plan->workspace = reserve(plan, config->groups, workspace_vecs * vec_bytes);
-    plan->taper = reserve(plan, resampler_tapers(config), sizeof(float) * 2 * QUARTER_POINTS);
-    plan->taps = reserve(plan, sharp, sizeof(float) * PYHARM_SHARP_SPAN * factor);
-    plan->values = reserve(plan, true, sizeof(pyharm_complex) * PYHARM_ORDERS * config->channels);
-    plan->spectra = reserve(plan, config->groups, sizeof(pyharm_spectrum) * config->channels);
+    plan->floats[FRAMES] = plan->capacity * lanes;
+    plan->floats[STAGED] = plan->stage_capacity * lanes;
+    plan->floats[PENDING] = factor > 1 ? SHARP_MEMORY * lanes : 0;
+    plan->floats[POINTS] = plan->points_per_bank * lanes;
+    plan->floats[WORKSPACE] = config->groups * workspace * width;
+    plan->floats[TAPER] = config->groups ? 0 : config->taper * 2 * QUARTER_POINTS;
+    plan->floats[FILTER_TAPS] = sharp * PYHARM_SHARP_SPAN * factor;
+    plan->floats[VALUES] = config->channels * 2 * PYHARM_ORDERS;
+    plan->floats[SPECTRA] = config->groups * config->channels * SPECTRUM_FLOATS;
+
+    uint32_t total = 0;
+    for (uint32_t array = 0; array < ARRAYS; array++) {
+        total += plan->floats[array];
+    }
+    return total;
 }
 
 static size_t size_at_width(const pyharm_phasor_config *config, uint32_t width) {
@@ -157,9 +148,8 @@ static size_t size_at_width(const pyharm_phasor_config *config, uint32_t width) 
         return 0;
     }
     layout plan;
-    plan_memory(config, width, &plan);
-    const uint32_t to_align = (width - 1) * (uint32_t)sizeof(float);
-    return (STATE_BYTES + to_align + plan.end + 7U) & ~7U;
+    const size_t floats = plan_memory(config, width, &plan) + (width - 1); /* room to align */
+    return (STATE_BYTES + floats * sizeof(float) + 7U) & ~(size_t)7;
 }
 
 size_t pyharm_phasor_size(const pyharm_phasor_config *config) {
@@ -171,25 +161,27 @@ size_t pyharm_phasor_scalar_size(const pyharm_phasor_config *config) {
 }
 
 static void place_arrays(pyharm_phasor *chain) {
-    const pyharm_phasor_config *config = &chain->config;
-    uint8_t *base = (uint8_t *)chain + STATE_BYTES;
-    base += (0U - (uintptr_t)base) % sizeof(vec);
+    uint8_t *next = (uint8_t *)chain + STATE_BYTES;
+    next += (0U - (uintptr_t)next) % sizeof(vec);
     layout plan;
-    plan_memory(config, VEC_WIDTH, &plan);
-
+    (void)plan_memory(&chain->config, VEC_WIDTH, &plan);
+    void *arrays[ARRAYS];
+    for (uint32_t array = 0; array < ARRAYS; array++) {
+        arrays[array] = plan.floats[array] > 0 ? next : NULL;
+        next += plan.floats[array] * sizeof(float);
+    }
     chain->input.capacity = plan.capacity;
     chain->input.stage_capacity = plan.stage_capacity;
-    chain->input.storage = (void *)(base + plan.frames);
-    chain->input.staged = (void *)(base + plan.staged);
-    chain->input.pending = (void *)(base + plan.pending);
-    chain->input.taps = has_sharp_filter(config) ? (void *)(base + plan.taps) : NULL;
+    chain->input.storage = arrays[FRAMES];
+    chain->input.staged = arrays[STAGED];
+    chain->input.pending = arrays[PENDING];
+    chain->input.taps = arrays[FILTER_TAPS];
     chain->points_per_bank = plan.points_per_bank;
-    chain->points = (void *)(base + plan.points);
-    chain->bins = (void *)(base + plan.bins);
-    chain->workspace = (void *)(base + plan.workspace);
-    chain->taper = resampler_tapers(config) ? (void *)(base + plan.taper) : NULL;
-    chain->result.values = chain->values = (void *)(base + plan.values);
-    chain->result.spectra = chain->spectra = config->groups ? (void *)(base + plan.spectra) : NULL;
+    chain->points = arrays[POINTS];
+    chain->workspace = arrays[WORKSPACE];
+    chain->taper = arrays[TAPER];
+    chain->result.values = chain->values = arrays[VALUES];
+    chain->result.spectra = chain->spectra = arrays[SPECTRA];
 }
 
 static void fill_taper(float *taper, uint32_t cycles) {
@@ -223,9 +215,7 @@ pyharm_status pyharm_phasor_init(pyharm_phasor **chain, const pyharm_phasor_conf
     made->frame_rate = frame_rate(config);
     made->sum_gain = (float)(PYHARM_CYCLE_POINTS * config->cycles) *
                      (config->resampler == PYHARM_RESAMPLER_QUINTIC ? QUINTIC_GAIN : 1.0F);
-    if (made->input.taps != NULL) {
-        (void)pyharm_sharp_taps(made->input.factor, made->input.taps);
-    }
+    (void)pyharm_sharp_taps(made->input.factor, made->input.taps); /* nothing, for NULL */
     if (made->taper != NULL) {
         fill_taper(made->taper, config->cycles);
     }

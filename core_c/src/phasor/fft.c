@@ -58,29 +58,17 @@ PYHARM_INLINE void butterfly(const complex_vec *z, uint32_t span, complex_vec ou
     out[3].im = even_difference.im + odd_difference.re;
 }
 
-PYHARM_INLINE void store(complex_vec *target, const complex_vec *z) {
-    target->re = z->re;
-    target->im = z->im;
-}
-
 PYHARM_INLINE void radix_4_pass(complex_vec *z, uint32_t span) {
-    const complex_vec *end = z + COMPLEX_POINTS;
-    complex_vec out[4];
-    for (complex_vec *at = z; at < end; at += 4 * span) {
-        butterfly(at, span, out);
-        store(at, &out[0]);
-        store(at + span, &out[1]);
-        store(at + 2 * span, &out[2]);
-        store(at + 3 * span, &out[3]);
-    }
-    for (uint32_t k = 1; k < span; k++) {
+    for (uint32_t k = 0; k < span; k++) {
         const pyharm_complex once = twiddle(k * (64 / span));
         const pyharm_complex twice = cx_mul(once, once);
         const pyharm_complex thrice = cx_mul(twice, once);
         for (uint32_t first = k; first < COMPLEX_POINTS; first += 4 * span) {
             complex_vec *at = z + first;
+            complex_vec out[4];
             butterfly(at, span, out);
-            store(at, &out[0]);
+            at->re = out[0].re;
+            at->im = out[0].im;
             store_turned(at + span, &out[1], once);
             store_turned(at + 2 * span, &out[2], twice);
             store_turned(at + 3 * span, &out[3], thrice);

@@ -2,7 +2,7 @@
  *
  * A window of C cycles has C bins to an order. Weighting its points by a cosine and by a sine that
  * turn r times in the window, and adding the cycles into one, brings the bins r above and r below
- * each order onto that order. So C or C + 1 small FFTs stand in for one large one of any length. */
+ * each order onto that order. So a dozen small FFTs stand in for one large one of any length. */
 #include "common/complex_math.h"
 #include "common/elementary.h"
 #include "phasor/chain.h"
@@ -14,16 +14,6 @@ typedef struct {
     complex_vec *bins;
     uint32_t cycles;
 } bank_view;
-
-PYHARM_INLINE void fold_plain(const bank_view *bank) {
-    for (uint32_t point = 0; point < PYHARM_CYCLE_POINTS; point++) {
-        vec sum = bank->points[point];
-        for (uint32_t cycle = 1; cycle < bank->cycles; cycle++) {
-            sum += bank->points[cycle * PYHARM_CYCLE_POINTS + point];
-        }
-        bank->work->cosine_fold[point] = sum;
-    }
-}
 
 PYHARM_INLINE void fold_turning(const bank_view *bank, uint32_t turns) {
     const uint32_t cycles = bank->cycles;
@@ -49,9 +39,10 @@ PYHARM_INLINE void fold_turning(const bank_view *bank, uint32_t turns) {
     }
 }
 
-PYHARM_INLINE void store_side_bins(const bank_view *bank, uint32_t turns) {
+PYHARM_INLINE void store_side_bins(const bank_view *bank, const complex_vec *cosine_bins,
+                                   uint32_t turns) {
     for (uint32_t order = 0; order < WANTED_BINS; order++) {
-        const complex_vec *cosine = &bank->work->cosine_bins[order];
+        const complex_vec *cosine = &cosine_bins[order];
         const complex_vec *sine = &bank->work->sine_bins[order];
         const complex_vec above = {cosine->re + sine->im, cosine->im - sine->re};
         const complex_vec below = {cosine->re - sine->im, cosine->im + sine->re};
@@ -64,112 +55,114 @@ PYHARM_INLINE void store_side_bins(const bank_view *bank, uint32_t turns) {
 }
 
 /* The Hann taper is 1 less the cosine that turns once, so its bins come at no cost. */
-PYHARM_INLINE void power_body(const bank_view *bank, bool hann) {
+PYHARM_INLINE void power_body(const bank_view *bank, bool hann, vec *total) {
     group_workspace *work = bank->work;
-    fold_plain(bank);
-    pyharm_fft_lanes(work->cosine_fold, bank->bins, WANTED_BINS);
-    work->total = bank->bins[0].re;
-    for (uint32_t order = 0; order < WANTED_BINS; order++) {
-        const complex_vec *bin = &bank->bins[order];
-        work->power[order * bank->cycles] = bin->re * bin->re + bin->im * bin->im;
-    }
-    for (uint32_t turns = 1; 2 * turns <= bank->cycles; turns++) {
+    for (uint32_t turns = 0; 2 * turns <= bank->cycles; turns++) {
+        complex_vec *cosine_bins = turns == 0 ? bank->bins : work->cosine_bins;
         fold_turning(bank, turns);
-        pyharm_fft_lanes(work->cosine_fold, work->cosine_bins, WANTED_BINS);
+        pyharm_fft_lanes(work->cosine_fold, cosine_bins, WANTED_BINS);
         pyharm_fft_lanes(work->sine_fold, work->sine_bins, WANTED_BINS);
-        store_side_bins(bank, turns);
+        store_side_bins(bank, cosine_bins, turns);
+        if (turns == 0) {
+            *total = cosine_bins[0].re;
+        }
         for (uint32_t order = 0; hann && turns == 1 && order < WANTED_BINS; order++) {
-            bank->bins[order].re -= work->cosine_bins[order].re;
-            bank->bins[order].im -= work->cosine_bins[order].im;
+            bank->bins[order].re -= cosine_bins[order].re;
+            bank->bins[order].im -= cosine_bins[order].im;
         }
     }
 }
-PYHARM_KERNEL(find_power, power_body, (const bank_view *bank, bool hann), (bank, hann))
+PYHARM_KERNEL(find_power, power_body, (const bank_view *bank, bool hann, vec *total),
+              (bank, hann, total))
 
 /* The five sums of a spectrum, in its order. */
 enum { HARMONIC, SUBGROUP, GROUP, INTERHARMONIC_GROUP, INTERHARMONIC_SUBGROUP, KINDS };
 
-PYHARM_INLINE void add_bins(vec *sum, const vec *power, int32_t first, int32_t last) {
-    for (int32_t bin = first; bin <= last; bin++) {
-        *sum += power[bin];
+/* One kind of sum for every order: of the bins `first` to `last` from the order's own. */
+typedef struct {
+    int32_t first, last;
+    int32_t shared; /* 0, or the distance of the two bins that count half */
+    int32_t first_order, last_order;
+} grouping;
+
+static grouping grouping_of(uint32_t kind, int32_t cycles, int32_t carried) {
+    const int32_t inside = (cycles - 1) / 2;
+    grouping sum = {0, 0, 0, 1, carried < PYHARM_MAX_ORDER ? carried : PYHARM_MAX_ORDER};
+    if (kind >= INTERHARMONIC_GROUP) {
+        sum.first = kind == INTERHARMONIC_GROUP ? 1 : 2;
+        sum.last = cycles - sum.first;
+        sum.first_order = 0;
+        sum.last_order = sum.first <= sum.last ? carried - 1 : -1;
+    } else if (kind == GROUP) {
+        sum.first = -inside;
+        sum.last = inside;
+        sum.shared = cycles % 2 == 0 ? cycles / 2 : 0;
+    } else if (kind == SUBGROUP && inside > 0) {
+        sum.first = -1;
+        sum.last = 1;
     }
+    return sum;
 }
 
-/* `power` points at an order's own bin. A bin half way between two orders is shared by them. */
-PYHARM_INLINE void sum_body(const vec *power, int32_t cycles, bool is_dc, vec *sums) {
-    const int32_t inside = is_dc ? 0 : (cycles - 1) / 2;
-    const int32_t neighbours = inside > 0 ? 1 : 0;
-    for (uint32_t kind = 0; kind < KINDS; kind++) {
-        sums[kind] = VEC_ZERO;
+PYHARM_INLINE void sum_body(const vec *power, int32_t cycles, const grouping *sum, vec *sums) {
+    for (int32_t order = sum->first_order; order <= sum->last_order; order++) {
+        const vec *own = power + order * cycles;
+        vec total = VEC_ZERO;
+        for (int32_t bin = sum->first; bin <= sum->last; bin++) {
+            total += own[bin];
+        }
+        if (sum->shared > 0) {
+            total += (own[-sum->shared] + own[sum->shared]) * 0.5F;
+        }
+        sums[order] = total;
     }
-    add_bins(&sums[HARMONIC], power, 0, 0);
-    add_bins(&sums[SUBGROUP], power, -neighbours, neighbours);
-    add_bins(&sums[GROUP], power, -inside, inside);
-    if (cycles % 2 == 0 && !is_dc) {
-        sums[GROUP] += (power[-cycles / 2] + power[cycles / 2]) * 0.5F;
-    }
-    add_bins(&sums[INTERHARMONIC_GROUP], power, 1, cycles - 1);
-    add_bins(&sums[INTERHARMONIC_SUBGROUP], power, 2, cycles - 2);
 }
-PYHARM_KERNEL(sum_order, sum_body, (const vec *power, int32_t cycles, bool is_dc, vec *sums),
-              (power, cycles, is_dc, sums))
+PYHARM_KERNEL(sum_bins, sum_body,
+              (const vec *power, int32_t cycles, const grouping *sum, vec *sums),
+              (power, cycles, sum, sums))
 
-/* The last order that has a sum of this kind, or -1. */
-static int32_t last_order(uint32_t kind, uint32_t cycles, uint32_t carried) {
-    if (kind < INTERHARMONIC_GROUP) {
-        return (int32_t)carried;
-    }
-    return cycles >= (kind == INTERHARMONIC_GROUP ? 2U : 4U) ? (int32_t)carried - 1 : -1;
-}
-
-/* The spectrum holds powers in the units of the samples, and is left with magnitudes. */
-static void finish_channel(const pyharm_phasor *chain, uint32_t channel, float mean,
-                           uint32_t carried) {
+/* `sums` holds the channel's powers in the units of its samples, VEC_WIDTH floats apart. */
+static void write_magnitudes(const pyharm_phasor *chain, uint32_t channel, uint32_t kind,
+                             const grouping *sum, const float *sums, float mean) {
     const pyharm_channel_config *config = &chain->config.channel[channel];
-    const float gain = float_abs(config->gain);
     float *spectrum = (float *)&chain->spectra[channel];
-    for (uint32_t kind = 0; kind < KINDS; kind++) {
-        float *values = spectrum + kind * PYHARM_ORDERS;
-        const int32_t last = last_order(kind, chain->config.cycles, carried);
-        const float fundamental = values[1];
-        float harmonics = 0.0F;
-        for (int32_t order = 0; order < PYHARM_ORDERS; order++) {
-            harmonics += order > 1 && order <= last ? values[order] : 0.0F;
-            values[order] = order <= last ? float_sqrt(values[order]) * gain : float_nan();
+    float *values = spectrum + kind * PYHARM_ORDERS;
+    float harmonics = 0.0F;
+    for (int32_t order = sum->first_order; order < PYHARM_ORDERS; order++) {
+        values[order] = float_nan();
+        if (order <= sum->last_order) {
+            const float power = sums[order * VEC_WIDTH];
+            values[order] = float_sqrt(power) * float_abs(config->gain);
+            harmonics += order > 1 ? power : 0.0F;
         }
-        if (kind < INTERHARMONIC_GROUP) {
-            values[0] = float_abs(mean * config->gain + config->offset);
-            spectrum[KINDS * PYHARM_ORDERS + kind] = distortion(harmonics, fundamental);
-        }
+    }
+    if (kind < INTERHARMONIC_GROUP) {
+        values[0] = float_abs(mean * config->gain + config->offset);
+        spectrum[KINDS * PYHARM_ORDERS + kind] = distortion(harmonics, sums[VEC_WIDTH]);
     }
 }
 
-void pyharm_groups_of_bank(pyharm_phasor *chain, uint32_t bank, float period, uint32_t carried) {
+void pyharm_groups_of_bank(pyharm_phasor *chain, uint32_t bank, float period, uint32_t carried,
+                           complex_vec bins[WANTED_BINS]) {
     const uint32_t cycles = chain->config.cycles;
-    const uint32_t first = bank * VEC_WIDTH;
-    const uint32_t lanes = VEC_WIDTH == 1 ? 1 : chain->config.channels;
-    const bank_view view = {chain->points + bank * chain->points_per_bank, chain->workspace,
-                            chain->bins, cycles};
-    vec *power = chain->workspace->power;
-    find_power(&view, chain->config.taper == PYHARM_TAPER_HANN);
+    const bank_view view = {chain->points + bank * chain->points_per_bank, chain->workspace, bins,
+                            cycles};
+    vec total = VEC_ZERO;
+    find_power(&view, chain->config.taper == PYHARM_TAPER_HANN, &total);
 
+    vec *power = chain->workspace->power;
     const float per_bin = 1.0F / (period * (float)cycles);
     for (uint32_t bin = 1; bin <= carried * cycles + cycles / 2; bin++) {
         const float scale = pyharm_spectrum_scale(chain, (float)bin * per_bin);
         power[bin] *= scale * scale;
     }
-    for (uint32_t order = 0; order < PYHARM_ORDERS; order++) {
-        vec sums[KINDS];
-        sum_order(power + order * cycles, (int32_t)cycles, order == 0, sums);
-        for (uint32_t lane = 0; lane < lanes; lane++) {
-            float *spectrum = (float *)&chain->spectra[first + lane];
-            for (uint32_t kind = 0; kind < KINDS; kind++) {
-                spectrum[kind * PYHARM_ORDERS + order] = VEC_LANE(sums[kind], lane);
-            }
+    vec *sums = chain->workspace->cosine_fold; /* free again */
+    for (uint32_t kind = 0; kind < KINDS; kind++) {
+        const grouping sum = grouping_of(kind, (int32_t)cycles, (int32_t)carried);
+        sum_bins(power, (int32_t)cycles, &sum, sums);
+        for (uint32_t lane = 0; lane < VEC_WIDTH && lane < chain->config.channels; lane++) {
+            write_magnitudes(chain, bank * VEC_WIDTH + lane, kind, &sum, (const float *)sums + lane,
+                             VEC_LANE(total, lane) / chain->sum_gain);
         }
-    }
-    for (uint32_t lane = 0; lane < lanes; lane++) {
-        const float mean = VEC_LANE(chain->workspace->total, lane) / chain->sum_gain;
-        finish_channel(chain, first + lane, mean, carried);
     }
 }

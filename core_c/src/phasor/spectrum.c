@@ -37,8 +37,7 @@ static uint32_t carried_orders(float period, uint32_t cycles) {
     return (uint32_t)float_clamp(orders, 1.0F, PYHARM_ORDERS);
 }
 
-static pyharm_complex bin_of(const pyharm_phasor *chain, uint32_t channel, uint32_t order) {
-    const complex_vec *bin = &chain->bins[order];
+static pyharm_complex in_channel(const complex_vec *bin, uint32_t channel) {
     return cx(VEC_LANE(bin->re, channel % VEC_WIDTH), VEC_LANE(bin->im, channel % VEC_WIDTH));
 }
 
@@ -47,9 +46,9 @@ static uint32_t skew_phase(const pyharm_phasor *chain, uint32_t channel) {
 }
 
 /* The angle of channel 0's fundamental at the first point. */
-static uint32_t fundamental_phase(const pyharm_phasor *chain) {
+static uint32_t fundamental_phase(const pyharm_phasor *chain, const complex_vec *bins) {
     const uint32_t inverted = chain->config.channel[0].gain < 0.0F ? 0x80000000U : 0U;
-    return pyharm_phase_from_turns(pyharm_angle(bin_of(chain, 0, 1))) + inverted -
+    return pyharm_phase_from_turns(pyharm_angle(in_channel(&bins[1], 0))) + inverted -
            skew_phase(chain, 0);
 }
 
@@ -63,32 +62,30 @@ static void write_absent_channel(pyharm_phasor *chain, uint32_t channel) {
     fill_absent(&chain->values[channel * PYHARM_ORDERS].re, 2 * PYHARM_ORDERS);
     chain->result.thd[channel] = float_nan();
     if (chain->spectra != NULL) {
-        fill_absent((float *)&chain->spectra[channel], sizeof(pyharm_spectrum) / sizeof(float));
+        fill_absent((float *)&chain->spectra[channel], SPECTRUM_FLOATS);
     }
 }
 
 /* Order h is turned by h times `turn`. */
-static void write_channel(pyharm_phasor *chain, uint32_t channel, const float *scales,
-                          uint32_t turn) {
+static void write_channel(pyharm_phasor *chain, uint32_t channel, const complex_vec *bins,
+                          const float *scales, uint32_t turn) {
     const pyharm_channel_config *config = &chain->config.channel[channel];
     const uint32_t highest = chain->result.highest_order;
-
     pyharm_complex *values = &chain->values[channel * PYHARM_ORDERS];
-    values[0] =
-        cx(bin_of(chain, channel, 0).re / chain->sum_gain * config->gain + config->offset, 0.0F);
+    const float mean = in_channel(&bins[0], channel).re / chain->sum_gain;
+    values[0] = cx(mean * config->gain + config->offset, 0.0F);
 
     const pyharm_complex advance = pyharm_unit_phasor(turn - skew_phase(chain, channel));
     pyharm_complex factor = cx(config->gain, 0.0F);
-    float harmonic_power = 0.0F;
+    float powers[2] = {0.0F, 0.0F}; /* of the fundamental, and of the rest */
     for (uint32_t order = 1; order <= highest; order++) {
-        const pyharm_complex unturned = cx_scale(bin_of(chain, channel, order), scales[order]);
+        const pyharm_complex unturned = cx_scale(in_channel(&bins[order], channel), scales[order]);
         factor = cx_mul(factor, advance);
         values[order] = cx_mul(unturned, factor);
-        harmonic_power += order > 1 ? cx_norm(unturned) : 0.0F;
+        powers[order > 1] += cx_norm(unturned);
     }
     fill_absent((float *)(values + highest + 1), 2 * (PYHARM_MAX_ORDER - highest));
-    chain->result.thd[channel] =
-        distortion(harmonic_power, cx_norm(cx_scale(bin_of(chain, channel, 1), scales[1])));
+    chain->result.thd[channel] = distortion(powers[1], powers[0]);
 }
 
 void pyharm_spectrum_finish(pyharm_phasor *chain, float period, uint32_t turn) {
@@ -97,28 +94,27 @@ void pyharm_spectrum_finish(pyharm_phasor *chain, float period, uint32_t turn) {
     const uint32_t highest = carried < PYHARM_MAX_ORDER ? carried : PYHARM_MAX_ORDER;
     chain->result.highest_order = highest;
     float scales[PYHARM_ORDERS];
-    for (uint32_t order = 0; order < PYHARM_ORDERS; order++) {
-        scales[order] =
-            order <= highest ? pyharm_spectrum_scale(chain, (float)order / period) : 0.0F;
+    for (uint32_t order = 1; order <= highest; order++) {
+        scales[order] = pyharm_spectrum_scale(chain, (float)order / period);
     }
 
+    complex_vec bins[WANTED_BINS];
     for (uint32_t channel = 0; channel < config->channels; channel++) {
         const uint32_t bank = channel / VEC_WIDTH;
         if (channel % VEC_WIDTH == 0 && config->groups) {
-            pyharm_groups_of_bank(chain, bank, period, carried);
+            pyharm_groups_of_bank(chain, bank, period, carried, bins);
         } else if (channel % VEC_WIDTH == 0) {
-            pyharm_fft_lanes(chain->points + bank * chain->points_per_bank, chain->bins,
-                             PYHARM_ORDERS);
+            pyharm_fft_lanes(chain->points + bank * chain->points_per_bank, bins, PYHARM_ORDERS);
         }
         if (channel == 0) {
-            const uint32_t fundamental = fundamental_phase(chain);
+            const uint32_t fundamental = fundamental_phase(chain, bins);
             chain->result.phase = fundamental + turn;
             turn = config->reference == PYHARM_REFERENCE_TIME ? turn : 0U - fundamental;
         }
         if (chain->window.flags[channel] & PYHARM_FLAG_MISSING) {
             write_absent_channel(chain, channel);
         } else {
-            write_channel(chain, channel, scales, turn);
+            write_channel(chain, channel, bins, scales, turn);
         }
     }
 }

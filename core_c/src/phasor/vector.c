@@ -1,9 +1,6 @@
 #include "phasor/vector.h"
 
 PYHARM_INLINE void clear_lanes(vec *target, uint32_t count) {
-    for (; count >= 4; count -= 4, target += 4) {
-        target[0] = target[1] = target[2] = target[3] = VEC_ZERO;
-    }
     for (; count > 0; count--) {
         *target++ = VEC_ZERO;
     }

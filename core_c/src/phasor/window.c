@@ -9,7 +9,7 @@
  * passes, but not the smaller slip from a change of frequency that the tracker was late for. */
 #define MOST_SLIP           0.015F
 #define MOST_SLIP_PER_CYCLE 0.003F
-#define MOST_SLIP_WHEN_LATE 0.005F
+#define MOST_SLIP_WHEN_LATE 0.003F /* IEC 61000-4-7 allows 0.03 % of ten cycles */
 
 void pyharm_window_clear(pyharm_phasor *chain) {
     open_window *window = &chain->window;

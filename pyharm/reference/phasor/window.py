@@ -15,7 +15,7 @@ from pyharm.reference.phasor.input import Input
 from pyharm.reference.resample import TAPS_AFTER, TAPS_BEFORE, add_points
 from pyharm.reference.tracker import Cycle
 
-_MOST_SLIP, _MOST_SLIP_WHEN_LATE, _MOST_SLIP_PER_CYCLE = single(0.015), single(0.005), single(0.003)
+_MOST_SLIP, _MOST_SLIP_WHEN_LATE, _MOST_SLIP_PER_CYCLE = single(0.015), single(0.003), single(0.003)
 _QUARTER = np.arange(64)
 
 

@@ -1,0 +1,1 @@
+"""The accuracy of harmonic synchrophasors against analytic truth."""
