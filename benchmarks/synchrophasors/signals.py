@@ -40,7 +40,9 @@ class Wave:
     def samples(self, rate: float, seconds: float) -> Floats:
         time = np.arange(int(rate * seconds)) / rate
         turned = np.exp(2j * np.pi * self.turns(time))
-        series = turned * (np.polyval(self.phasors[::-1], turned) + self.phasors[0] * self.load(time))
+        series = turned * (
+            np.polyval(self.phasors[::-1], turned) + self.phasors[0] * self.load(time)
+        )
         return np.asarray(np.sqrt(2) * self.size(time) * series.real + self.extra(time))
 
     def tve(self, values: Any, time: Floats, nominal: float) -> Floats:

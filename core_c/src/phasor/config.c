@@ -102,7 +102,7 @@ static uint32_t decimation_factor(const pyharm_phasor_config *config) {
     return nearest > 0 ? nearest : 1;
 }
 
-static float frame_rate(const pyharm_phasor_config *config) {
+OUT_OF_LINE static float frame_rate(const pyharm_phasor_config *config) {
     const float rate = (float)config->rate + (float)config->rate_nanohertz * 1e-9F;
     return rate / (float)decimation_factor(config);
 }

@@ -7,7 +7,7 @@
 /* sin(pi x) / (pi x), for x up to a little over a half. */
 static float sinc(float x) {
     const float y = (PYHARM_PI * x) * (PYHARM_PI * x);
-    const float tail = 1.0F / 362880 + y * (-1.0F / 39916800 + y * (1.0F / 6227020800.0F));
+    const float tail = 1.0F / 362880 + y * (-1.0F / 39916800.0F + y * (1.0F / 6227020800.0F));
     return 1.0F + y * (-1.0F / 6 + y * (1.0F / 120 + y * (-1.0F / 5040 + y * tail)));
 }
 
@@ -68,9 +68,9 @@ static void write_absent_channel(pyharm_phasor *chain, uint32_t channel) {
 
 /* Order h is turned by h times `turn`. */
 static void write_channel(pyharm_phasor *chain, uint32_t channel, const complex_vec *bins,
-                          const float *scales, uint32_t turn) {
+                          const float *scales, uint32_t highest, uint32_t turn) {
     const pyharm_channel_config *config = &chain->config.channel[channel];
-    const uint32_t highest = chain->result.highest_order;
+
     pyharm_complex *values = &chain->values[channel * PYHARM_ORDERS];
     const float mean = in_channel(&bins[0], channel).re / chain->sum_gain;
     values[0] = cx(mean * config->gain + config->offset, 0.0F);
@@ -114,7 +114,7 @@ void pyharm_spectrum_finish(pyharm_phasor *chain, float period, uint32_t turn) {
         if (chain->window.flags[channel] & PYHARM_FLAG_MISSING) {
             write_absent_channel(chain, channel);
         } else {
-            write_channel(chain, channel, bins, scales, turn);
+            write_channel(chain, channel, bins, scales, highest, turn);
         }
     }
 }

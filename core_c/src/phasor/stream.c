@@ -37,7 +37,7 @@ static void drop_the_past(pyharm_phasor *chain) {
     }
 }
 
-static void track_cycle(pyharm_phasor *chain) {
+OUT_OF_LINE static void track_cycle(pyharm_phasor *chain) {
     if (chain->history_count == HISTORY) {
         for (uint32_t index = 1; index < HISTORY; index++) {
             chain->history[index - 1] = chain->history[index];

@@ -2,6 +2,7 @@
 
 #include "common/complex_math.h"
 #include "common/elementary.h"
+#include "phasor/vector.h"
 
 #define SHORT_MEMORY     12 /* readings */
 #define LONG_MEMORY      40
@@ -21,7 +22,7 @@ static float in_frames(const period_tracker *tracker, float period) {
     return (float)tracker->base + period;
 }
 
-static float within_range(const period_tracker *tracker, float period) {
+OUT_OF_LINE static float within_range(const period_tracker *tracker, float period) {
     return float_clamp(period, tracker->shortest, tracker->longest);
 }
 
@@ -30,7 +31,7 @@ static bool is_in_range(const period_tracker *tracker, float period) {
 }
 
 /* A period in units of 2^-24 frame is the step of 256 points in units of 2^-32 frame. */
-static position step_of(const period_tracker *tracker, float period) {
+OUT_OF_LINE static position step_of(const period_tracker *tracker, float period) {
     return (position)tracker->base * 16777216 + (int32_t)(period * 16777216.0F);
 }
 
@@ -43,7 +44,7 @@ static float expected_period(const period_tracker *tracker) {
                                                    : tracker->period + tracker->slope);
 }
 
-static void hold(period_tracker *tracker, float period, bool locked) {
+OUT_OF_LINE static void hold(period_tracker *tracker, float period, bool locked) {
     tracker->period = tracker->reading = period;
     tracker->slope = tracker->trend = tracker->jitter = 0.0F;
     tracker->wobble = tracker->line_miss = tracker->reading_miss = tracker->spread = 0.0F;
@@ -73,7 +74,7 @@ position pyharm_tracker_expected_step(const period_tracker *tracker) {
 }
 
 /* The period of a wave that turns once and by `extra` turns in `frames`. */
-static float period_from(const period_tracker *tracker, int32_t frames, float extra) {
+OUT_OF_LINE static float period_from(const period_tracker *tracker, int32_t frames, float extra) {
     return (float)(frames - tracker->base) - (float)frames * extra / (1.0F + extra);
 }
 
@@ -186,7 +187,7 @@ static void learn(period_tracker *tracker, float reading, float wobble) {
     tracker->reading = reading;
 }
 
-static void coast(period_tracker *tracker) {
+OUT_OF_LINE static void coast(period_tracker *tracker) {
     tracker->period += tracker->slope;
     tracker->reading += tracker->trend;
 }

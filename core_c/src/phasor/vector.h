@@ -39,7 +39,7 @@ typedef int16_t short_vec;
 #if defined(__GNUC__)
 #define PRAGMA(words) _Pragma(#words)
 #define UNROLL(times) PRAGMA(GCC unroll times)
-#define OUT_OF_LINE   __attribute__((noinline))
+#define OUT_OF_LINE   __attribute__((noinline)) /* where copies would waste a meter's flash */
 #else
 #define UNROLL(times)
 #define OUT_OF_LINE

@@ -80,7 +80,7 @@ static void note_slip(pyharm_phasor *chain, const tracked_cycle *cycle) {
 }
 
 /* How far `at` is from where point number `points` would be had the first step never changed. */
-static float offset_at(const open_window *window, position at, uint32_t points) {
+OUT_OF_LINE static float offset_at(const open_window *window, position at, uint32_t points) {
     return position_to_frames(at - (window->start + window->first_step * (int32_t)points));
 }
 
