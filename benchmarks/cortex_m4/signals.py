@@ -21,12 +21,12 @@ def waveform(channels: int, rate: int, frames: int) -> NDArray[np.float64]:
     return np.asarray(np.sqrt(2) * (np.exp(2j * np.pi * turns) @ harmonics(channels).T).real)
 
 
-def series(count: int, background: float, seed: int = 1) -> dict[str, NDArray[np.complex64]]:
+def series(count: int, background: float) -> dict[str, NDArray[np.complex64]]:
     """The voltage and current of one order, with sources that fluctuate on both sides.
 
     The utility's source current varies `background` times as much as the customer's.
     """
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(1)
     customer, utility = random.laplace(size=(2, count, 2)) @ np.array([1, 1j])
     customer_source = 10 + customer
     utility_source = Z_UTILITY * (3j + background * utility)

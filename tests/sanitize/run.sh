@@ -25,7 +25,9 @@ PYHARM_CORE_FLAGS="$checks -fno-wrapv -O1 -g" CC=gcc LDFLAGS=$checks \
     "$python" setup.py --quiet build_ext --inplace
 
 if (($# == 0)); then
-    set -- tests/common
+    set -- tests/phasor tests/estimate tests/methods tests/emission tests/calibration tests/active \
+        tests/common/test_elementary.py tests/analysis/test_phase_reference.py \
+        --deselect tests/methods/test_on_target.py --deselect tests/methods/test_c_interface.py
 fi
 # With malloc as Python's allocator, an overrun of a small buffer is seen too. Only sys-level
 # capture lets a report through when the sanitizer ends the process.

@@ -19,6 +19,7 @@ int main(void) {
 
     harness_require(status == PYHARM_OK, "an output");
     harness_report("memory", size);
+    harness_report("taps", config.taps);
     harness_report("delay", config.delay);
     harness_save("output", output, count * sizeof(float));
     return 0;

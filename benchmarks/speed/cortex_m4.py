@@ -1,0 +1,68 @@
+"""Instructions on the emulated Cortex-M4F, beside CMSIS-DSP. Instructions are not cycles."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from benchmarks.cortex_m4 import cmsis, emulator, stages
+from benchmarks.speed.timing import Comparison
+
+AUTO_BUDGET = 20e6
+UNIT = "instructions"
+
+
+def run() -> Iterator[Comparison]:
+    yield Comparison(
+        "Cortex-M4F: phasor chain, a window of one of 6 channels",
+        "CMSIS-DSP 2,048-point real FFT, fused",
+        stages.phasors(emulator.run).instructions,
+        _cmsis_fft(2048, fused=True),
+        target=1,
+        unit=UNIT,
+    )
+    yield Comparison(
+        f"Cortex-M4F: real FFT of {stages.CYCLE} points",
+        "CMSIS-DSP, not fused",
+        stages.fft(emulator.run).instructions,
+        _cmsis_fft(stages.CYCLE, fused=False),
+        target=1,
+        unit=UNIT,
+    )
+    for factor in (2, 4, 16):
+        yield Comparison(
+            f"Cortex-M4F: decimator by {factor}, {stages.SHARP_SPAN * factor} taps, a sample",
+            "CMSIS-DSP, not fused",
+            stages.decimator(emulator.run, factor).instructions,
+            _cmsis_decimator(factor),
+            target=1,
+            unit=UNIT,
+        )
+    yield Comparison(
+        "Cortex-M4F: auto with its radius, 500 samples, worst of 3 series",
+        "its budget",
+        stages.worst_auto(500),
+        AUTO_BUDGET,
+        target=1,
+        unit=UNIT,
+    )
+
+
+def _cmsis_fft(length: int, *, fused: bool) -> float:
+    samples = stages.one_channel(length)
+    done = cmsis.run("cmsis_fft", {"samples": samples}, fused=fused)
+    truth = np.fft.rfft(samples.astype(float))
+    packed = np.array([complex(truth[0].real, truth[-1].real), *truth[1:-1]])
+    tolerance = 1e-6 * np.abs(truth).max()
+    stages.require_close(done.array("spectrum", np.complex64), packed, tolerance, "CMSIS's FFT")
+    return done.numbers["instructions"]
+
+
+def _cmsis_decimator(factor: int) -> float:
+    """One block of the same samples, which is the peer's best case."""
+    samples = stages.oversampled(factor)
+    taps = np.hanning(stages.SHARP_SPAN * factor).astype(np.float32) / (3 * factor)
+    done = cmsis.run("cmsis_decimator", {"samples": samples, "taps": taps, "factor": factor})
+    truth = np.convolve(samples.astype(float), taps)[: len(samples) : factor]
+    tolerance = 1e-5 * np.abs(truth).max()
+    stages.require_close(done.array("output"), truth, tolerance, "CMSIS's decimator")
+    return done.numbers["instructions"] / len(samples)

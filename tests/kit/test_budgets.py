@@ -1,0 +1,77 @@
+"""What a Cortex-M4F is promised. `make size` prints the same figures."""
+
+import pytest
+
+from benchmarks.cortex_m4 import budgets, emulator, footprint, stages
+from benchmarks.cortex_m4.stack import CallGraph
+from pyharm._cli import memory
+
+CMSIS_FFT_2048 = 108_290  # version 1.10.3 at -O2; `python -m benchmarks cortex_m4` measures it
+PHASORS_ONLY = ["pyharm_phasor_defaults", "pyharm_phasor_init", "pyharm_phasor_push"]
+
+
+@pytest.fixture(scope="module")
+def core(cross_compiler, tmp_path_factory):
+    image = tmp_path_factory.mktemp("core") / "core.elf"
+    return footprint.link_core(footprint.entry_points(), image)
+
+
+@pytest.fixture(scope="module")
+def meter(tool, cross_compiler):
+    tool("make", "apt-get install make")
+    return budgets.build_firmware()
+
+
+def test_the_whole_core_fits_its_flash(core):
+    assert budgets.flash(core).holds
+
+
+def test_the_modules_account_for_the_flash(core):
+    assert 0.99 < footprint.flash_by_stage(core).total() / footprint.sizes(core).flash <= 1
+
+
+def test_six_channels_of_phasors_fit_their_ram(qemu):
+    assert budgets.phasor_ram().holds
+
+
+def test_a_one_phase_meter_fits_its_ram(meter):
+    assert budgets.meter_ram(meter).holds
+
+
+def test_the_meter_fits_the_stack_that_the_calculator_allows(meter):
+    stack = budgets.stack(meter)
+    assert stack.holds
+    assert stack.limit == memory.STACK
+
+
+def test_every_entry_point_leaves_stack_for_its_caller(core):
+    graph = CallGraph(core)
+    deepest = max(graph.deepest(name) for name in footprint.entry_points())
+    assert deepest.size <= 1536, str(deepest)
+
+
+def test_no_heap_is_linked(core, meter):
+    assert budgets.heap(core, meter).holds
+
+
+@pytest.mark.parametrize(
+    ("used", "module", "left_out"),
+    [
+        (PHASORS_ONLY, "phasor", "pyharm_aggregator_add"),
+        (["pyharm_estimate_auto"], "estimate", "pyharm_tracker_push"),
+        (["pyharm_minnorm"], "methods", "pyharm_rica"),
+        (["pyharm_symmetrical_components"], "emission", "pyharm_emission_split"),
+    ],
+)
+def test_what_is_not_called_costs_no_flash(core, tmp_path, used, module, left_out):
+    part = footprint.link_core(used, tmp_path / "part.elf")
+    assert set(footprint.flash_by_stage(part)) - {"common", footprint.LIBRARY} == {module}
+    assert left_out in footprint.symbols(core) - footprint.symbols(part)
+
+
+def test_the_phasor_chain_costs_less_than_the_fft_of_a_window_alone(qemu):
+    assert stages.phasors(emulator.run).instructions < CMSIS_FFT_2048
+
+
+def test_an_estimate_takes_at_most_20_million_instructions(qemu):
+    assert stages.worst_auto(500) <= 20e6
