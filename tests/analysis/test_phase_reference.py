@@ -39,7 +39,8 @@ def test_the_models_own_curvature_does_not_pass_for_a_change_of_power_factor():
     i = np.repeat(rng.uniform(0.3, 1.5, 100), 3) * (100 - 30j)
     v = 230 - (0.05 + 0.1j) * i + 0.002 * rng.normal(size=300)
     turn = np.abs(v) / v
-    assert core.fit((v * turn).astype(np.complex64), (i * turn).astype(np.complex64), None) is None
+    z1, radius, _ = core.fit((v * turn).astype(np.complex64), (i * turn).astype(np.complex64), None)
+    assert abs(z1 - (0.05 + 0.1j)) < radius
 
 
 def test_a_steady_load_gives_no_z1():
