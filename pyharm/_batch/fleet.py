@@ -27,11 +27,12 @@ def analyse_missing(
     missing.sort(key=lambda source: -sum(stamp[0] for stamp in source.stamps if stamp))
     with closing(run([source.path for source in missing])) as outcomes:
         for done, (index, outcome) in enumerate(outcomes, kept + 1):
-            store.report_path(missing[index]).unlink(missing_ok=True)
+            source = missing[index]
+            store.report_path(source).unlink(missing_ok=True)
             if isinstance(outcome, Failure):
-                failures[missing[index].name] = outcome.message
+                failures[source.name] = outcome.message.removeprefix(f"{source.path}: ")
             else:
-                store.save(missing[index], outcome)
+                store.save(source, outcome)
             on_progress(done / len(sources))
     return kept, failures
 

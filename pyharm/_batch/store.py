@@ -30,8 +30,12 @@ class Store:
     def load(self, source: Source) -> Json | None:
         """The stored result, if these very files and settings gave it."""
         record = self.read(self._path(source))
-        current = record and all(record.get(k) == v for k, v in self._identity(source).items())
-        return record.get("result") if record and current else None
+        wanted = self._identity(source)
+        # A result with the details for a report also serves a run that needs none.
+        for candidate in (wanted, wanted | {"settings": self._settings | {"details": True}}):
+            if record and all(record.get(key) == value for key, value in candidate.items()):
+                return record.get("result")
+        return None
 
     def save(self, source: Source, result: Json) -> None:
         record = {"format": FORMAT, "version": VERSION, **self._identity(source), "result": result}

@@ -25,9 +25,7 @@ _UNITS = {
 _ORDER_HEADING = re.compile(r"(h|n|(harmonic\W*)?order\b.*|harmonics?(\W+(h|n|no|number)\W*)?)")
 _LIMIT_HEADING = re.compile(r"limit|voltage|current|max|level|emission")
 _PERCENTILE = re.compile(r"(?<!\d)(9[59])(?!\d)\s*%?")
-_ORDERS = re.compile(
-    r"h?\s*(\d{1,9})(?:[.,]0*(?:e\+?0+)?|st|nd|rd|th)?(?:\s*[-\u2013]\s*h?(\d{1,9}))?"
-)
+_ORDERS = re.compile(r"h?\s*(\d{1,9})(?:[.,]0*|st|nd|rd|th)?(?:\s*[-\u2013]\s*h?(\d{1,9}))?")
 _AMOUNT = re.compile(r"\+?((?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,2})?)\s*([a-z%]*)")
 _GROUPED = re.compile(r"^[1-9]\d{0,2}(?:(?:[ ']\d{3})+|(?:,\d{3})+(?=\.)|(?:\.\d{3})+(?=,))")
 _COMMENT = re.compile(r"\s*#(?!div/0!|n/a|name\?|num!|ref!|value!)")
@@ -161,7 +159,7 @@ def _is_limit(cell: str, heading: str) -> bool:
 
 
 def _orders(cell: str) -> range:
-    if re.fullmatch(r"\d[.,]\d+e\+?0*1", cell):  # as a spreadsheet may write 11
+    if re.fullmatch(r"\d[.,]?\d*e\+?0*[01]", cell):  # as a spreadsheet may write it
         cell = f"{float(cell.replace(',', '.')):g}"
     found = _ORDERS.fullmatch(cell)
     first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)

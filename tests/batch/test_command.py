@@ -47,6 +47,7 @@ def test_a_bad_file_is_reported_and_the_rest_match_analyze(batch, fleet):
     assert (first["file"], first["status"]) == ("'=a.cfg", "done")
     assert (broken["status"], bool(broken["message"])) == ("failed", True)
     assert (fleet / "out" / last["report"]).is_file()
+    assert batch() == (0, 2, 1)
     alone = pyharm.analyze(fleet / "north/b.cfg", orders=[5]).to_json()["results"][0]
     row = next(row for row in table(fleet / "out" / "orders.csv") if row["file"] == "north/b.cfg")
     assert float(row["x"]) == pytest.approx(alone["z_utility"][1], rel=1e-6)

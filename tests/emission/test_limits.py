@@ -20,6 +20,7 @@ def read(tmp_path):
     [
         "order,limit\n5,3%\n7,2.5 %\n",
         "5,3%\n7,2.5%",
+        "order,limit\n5E+00,3%\n7.0E+00,2.5%",
         "Limits for Müller Stahl\r\n\r\nOrder;Limit [%]\r\n5;3\r\n7;2,5\r\n;\r\nSigned\r\n",
         'note,"Limit (%)",Harmonic\nagreed,3,H5\n,"2,5",7th\n,,9\n',
         "# from the contract\nh\tlimit\tunit\n5.0\t3\t%\n7.0\t2.5e0\t%\n",
