@@ -83,6 +83,9 @@ def _with_spans(capture: Capture, context: Context) -> Capture:
 def _from_times(capture: Capture, context: Context) -> Capture:
     assert capture.times
     frames, rate = capture.frames, context.options.rate
+    steps = np.diff(capture.times(0, min(frames.count, 1000)))
+    if (steps < 0).sum() > 2 + 10 * (steps > 0).sum():
+        raise InputError(f"the times in {capture.name} run backwards; sort its rows, oldest first")
     if not rate and sampled_irregularly(frames, capture.times, len(capture.channels)):
         even = IrregularFrames(frames, capture.times)
         if even.ordered:

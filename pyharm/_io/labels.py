@@ -89,7 +89,7 @@ def split_unit(heading: str) -> tuple[str, str]:
     if match and is_unit(match["unit"]) and _agree(match["name"], match["unit"]):
         if match["unit"].upper() == "A" and _INPUT_NAME.fullmatch(match["name"]):
             return heading, ""  # "Channel A"
-        set_off = heading[len(match["name"])] not in "_ " or "/" in heading
+        set_off = heading[len(match["name"])] not in "_ " or re.search("/| in ", heading)
         return (match["name"] if set_off else heading), match["unit"]
     return heading, ""
 
@@ -110,9 +110,11 @@ def parse_phase(text: str) -> str:
 
 def parse_label(name: str) -> Label:
     text = unicodedata.normalize("NFKC", name)
+    if probe := re.fullmatch(r"([UVI])\((.+)\)", text, re.I):  # a simulator's node or branch
+        return _with_lone_phase(_quantity(probe[1]), probe[2])
     words = [(quantity, found) for quantity, p in _WORDS.items() if (found := p.search(text))]
     latin = text.translate(_CYRILLIC_PHASES)
-    symbols = list(_SYMBOL.finditer(latin))
+    symbols = [found for found in _SYMBOL.finditer(latin) if found[0] != "in" or latin == "in"]
     symbol = next((found for found in symbols if found["phase"]), None)
     if symbol is None and len(words) == 1:
         quantity, word = words[0]
@@ -154,6 +156,8 @@ def describe(channel: Channel) -> Channel:
     quantity = channel.quantity or by_unit or (label.quantity if unit == COUNTS else None)
     if label.quantity == "current" and unit == "V" and not channel.quantity:
         quantity = "current"  # the output of a current probe
+    if unit == "A" and (numbered := re.fullmatch(r"A ?(L?[123]|N)", channel.name.strip())):
+        label = replace(label, phase=parse_phase(numbered[1]))  # "A1" for the amperes of L1
     stated = "" if channel.phase.strip().isdigit() else parse_phase(channel.phase)
     phase = label.phase if len(label.phase) == 2 or not stated else stated
     return replace(

@@ -110,8 +110,10 @@ def _two_inputs(
 def _sets(channels: Sequence[Channel], live: list[bool], quantity: Quantity) -> list[list[int]]:
     """The channels of a quantity, grouped by circuit. Sets that are out of use are left out."""
     groups: dict[tuple[str, str, int], list[list[int]]] = defaultdict(list)
+    # With no other channels, "Vg" and "Ig" are of the grid and not of the ground.
+    only_neutrals = all(channel.phase == "N" for channel in channels if channel.quantity)
     for index, channel in enumerate(channels):
-        if channel.quantity == quantity and channel.phase != "N":
+        if channel.quantity == quantity and (channel.phase != "N" or only_neutrals):
             sets = groups[channel.circuit, parse_label(channel.name).stem, len(channel.phase)]
             if not sets or channel.phase in (channels[other].phase for other in sets[-1]):
                 sets.append([])

@@ -1,3 +1,4 @@
+import tracemalloc
 from datetime import datetime, timedelta, timezone
 
 import comtrade
@@ -164,6 +165,7 @@ def test_timestamps_only(tmp_path, tick, form):
     cfg = configuration(rates=("0", f"0,{COUNT}"), **form)
     recording = open_recording(record(tmp_path, cfg, samples(stamps=stamps)))
     assert (recording.rate, recording.samples) == (RATE, COUNT)
+    assert abs(recording.start - datetime(2026, 3, 5, 10)) <= timedelta(microseconds=1)
 
 
 @pytest.mark.parametrize("shown_by", ["numbers", "stamps"])
@@ -223,6 +225,23 @@ def test_nominal_follows_the_data(tmp_path, stated, warned):
 def test_refusals(tmp_path, cfg, message):
     with pytest.raises(InputError, match=message):
         open_recording(record(tmp_path, cfg))
+
+
+def test_memory_does_not_grow_with_the_length(tmp_path):
+    def peak(seconds):
+        with write_comtrade(tmp_path / "x.cfg", [Channel("Va", "V", gain=0.02)], RATE) as add:
+            for _ in range(seconds // 10):
+                add(np.tile(STORED[:, :1] * 0.02, (50, 1)))
+        tracemalloc.start()
+        assert (
+            sum(len(b.samples) for b in open_recording(tmp_path / "x.cfg").blocks())
+            == seconds * RATE
+        )
+        highest = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return highest
+
+    assert peak(1000) < 1.2 * peak(100)
 
 
 def test_absurd_sample_count_costs_nothing(tmp_path):

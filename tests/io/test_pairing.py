@@ -71,6 +71,7 @@ def test_units(text, unit):
         ("Va=va,Vb=vb,Ia1=i0,Ib1=i0,Ia2=ia,Ib2=ib", "Va / Ia2, Vb / Ib2"),
         ("Va=v0,Vb=vb,Ia=i0,Ib=ib", "Vb / Ib"),
         ("Va=va@1,Va=vb@2,Ia=ib@2,Ia=ia@1", "Va / Ia, Va / Ia"),
+        ("Vg=va,Ig=ia", "Vg / Ig"),
         ("Grid=va,Load=ia", "Grid / Load"),
     ],
 )

@@ -108,6 +108,19 @@ def test_long_with_both_quantities_in_a_row_and_one_row_lost(tmp_path):
     check(open_recording(write(tmp_path, text_of([header, *rows]))), expected)
 
 
+def test_long_in_percent_with_the_fundamental_in_every_row(tmp_path):
+    text = "t,h,Vmag %,Vang,Imag %,Iang,V1,I1\n"
+    text += "".join(f"{t},{h},2,90,20,180,230,10\n" for t in range(5) for h in (5, 7))
+    values = open_recording(write(tmp_path, text)).read().values
+    assert_allclose(values[:, :, 7], [[4.6j, -2]] * 5, atol=1e-5)
+
+
+def test_rows_by_frequency_are_not_mixed_into_one_series(tmp_path):
+    text = "".join(f"{t},{50 * h},2,90,20,180\n" for t in range(5) for h in ORDERS)
+    with pytest.raises(InputError, match="column 'order'"):
+        open_recording(write(tmp_path, "t,freq,Vmag,Vang,Imag,Iang\n" + text))
+
+
 def test_percent_of_the_fundamental(tmp_path):
     shares = VALUES * np.where(np.equal(ORDERS, 1), 1, 100 / np.abs(VALUES[:, :, :1]))
     header, *rows = wide({"mag": "{q} H{h} [%]", "deg": "{q} H{h} [deg]"}, values=shares)

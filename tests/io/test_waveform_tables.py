@@ -72,6 +72,20 @@ LAYOUTS = {
     + lines("{0:%d.%m.%Y};{0:%H:%M:%S,%f};{1:.4f};{2:.4f}", MOMENTS, V, I),
     "American": "Time,Va,Ia\n" + lines("{:%m/%d/%Y %I:%M:%S.%f %p},{:.4f},{:.4f}", MOMENTS, V, I),
     "time of day": "Time,Va,Ia\n" + lines("{:%H:%M:%S.%f},{:.4f},{:.4f}", MOMENTS, V, I),
+    "milliseconds apart": "Date,Time,ms,V,I\n"
+    + lines(
+        "{0:%Y/%m/%d},{0:%H:%M:%S},{1},{2:.4f},{3:.4f}",
+        MOMENTS,
+        [moment.microsecond / 1000 for moment in MOMENTS],
+        V,
+        I,
+    ),
+    "nanoseconds apart": "sec,nsec,V,I\n"
+    + lines("{},{},{:.4f},{:.4f}", *divmod(17 * 10**17 + (N - 300) * 200_000, 10**9), V, I),
+    "colons": "t:U:I\n" + PLAIN.replace(",", ":"),
+    "units after 'in'": "in s,C1 in V,C2 in A\n" + PLAIN,
+    "amperes as a name": "Time,V1,A1\n,V,A\n" + PLAIN,
+    "LTspice": "time\tV(n001)\tI(R1)\n" + PLAIN.replace(",", "\t"),
     "Unix time": "timestamp,Va,Ia\n" + lines("{:.6f},{:.4f},{:.4f}", 1.7e9 + T, V, I),
     "Unix nanoseconds": "timestamp,Va,Ia\n"
     + lines("{},{:.4f},{:.4f}", 17 * 10**17 + N * 200_000, V, I),
@@ -149,6 +163,19 @@ def test_ambiguous_thousands_are_refused(tmp_path):
     with pytest.raises(InputError, match="--decimal"):
         open_recording(path, rate=RATE)
     assert_allclose(open_recording(path, rate=RATE, decimal="point").read(), mains(T), atol=1e-3)
+
+
+def test_one_column_with_decimal_commas(tmp_path):
+    recording = open_recording(write(tmp_path, commas(lines("{:.4f}", I))), rate=RATE)
+    assert_allclose(recording.read(), I[:, None], atol=1e-3)
+
+
+def test_negative_counts_printed_as_unsigned(tmp_path):
+    counts = np.rint(mains(T) * 50) + np.array([0, 30_000])
+    recording = open_recording(
+        write(tmp_path, lines("{:.0f} {:.0f}", *(counts % 2**16).T)), rate=RATE
+    )
+    assert_allclose(recording.read(), counts)
 
 
 def test_no_header(tmp_path):
@@ -230,8 +257,11 @@ def test_file_of_many_chunks(tmp_path):
         ("t,Va\n" + "0.1,1.5\n0.3,1.5\n0.4,1.5\n0.5,1.5\n0.2,x2\n" * 100, "cannot be read"),
         ("Time,Vrms,Irms\n" + lines("10:{:02}:00,230.1,{}.5", N[:50], N[:50] % 7), "trend"),
         (bytes(range(256)) * 9, "--raw"),
+        ("t,Va,Ia\n" + "".join(PLAIN.splitlines(True)[::-1]), "backwards"),
+        ("t,Va,Ia\n" + commas(PLAIN), "both its separator and its decimal mark"),
+        ("\n".join(",".join(map(str, row[:99])) for row in (T, V, I)), "must be a column"),
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_refusals(tmp_path, text, message):
     with pytest.raises(InputError, match=message):

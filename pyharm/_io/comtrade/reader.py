@@ -12,6 +12,7 @@ from pyharm._io.capture import Capture, Span, rates_differ
 from pyharm._io.comtrade.config import Config, parse_config
 from pyharm._io.comtrade.samples import Data, Section, read_data
 from pyharm._io.storage import Context, DiskFile, Scratch, Store
+from pyharm._io.text.dates import after
 from pyharm._io.text.decoding import clean, detect_encoding, line_chunks, unicode_form
 
 _MARKER = re.compile(
@@ -106,6 +107,8 @@ def _capture(name: str, config: Config, section: Section, context: Context) -> C
         capture.spans = _stated_spans(config, data.frames.count)
         if len({rate for rate, _ in config.rates}) == 1:
             capture.spans = _with_gaps(capture.spans[0], data, context)
+    elif data.frames.count:  # the stated start is the first sample's, whatever its timestamp
+        capture.epoch = after(config.start, -float(np.nan_to_num(data.times(0, 1)[0])))
     return capture
 
 

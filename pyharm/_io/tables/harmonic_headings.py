@@ -28,6 +28,9 @@ _PARTS: tuple[tuple[Part, re.Pattern[str]], ...] = (
 )
 _PHASE_WORD = _word(r"ph(ase)?")
 _CONDUCTOR = _word(r"ph(ase)? ?(?=(L ?[123]|[ABC]|[123](?=.*\d))(?![^\W\d]))")
+_JOINED_PART = re.compile(
+    r"(?<![A-Za-z])([UVI][abc]??)(mag|angle|ang|real|re|imag|im|phase|ph)(?![a-z-])"
+)
 _AMP = _word(r"amp")
 _UNITS = (
     ("deg", re.compile(r"°|º|" + _word(r"deg(rees?)?|grad").pattern, re.I)),
@@ -70,6 +73,12 @@ class Harmonic:
 
 def parse_headings(headings: list[str]) -> list[Harmonic | None]:
     """None stands for a column that is not wanted, such as a maximum or a THD."""
+    # "Imag" is an imaginary part, unless there is a "Vmag" beside it.
+    has_vmag = any(re.search(r"[UV][abc]?mag", heading) for heading in headings)
+    headings = [
+        heading if "Imag" in heading and not has_vmag else _JOINED_PART.sub(r"\1 \2", heading)
+        for heading in headings
+    ]
     parsed = [_parse(heading, _CONDUCTOR) for heading in headings]
     # "Phase" names the conductor in "Phase A V5", but the angle in "V5 Phase A" beside "V5 A".
     seen = set()

@@ -45,6 +45,7 @@ class Plan:
     headings: list[str]
     values: list[int] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)
+    bases: list[int] = field(default_factory=list)  # values of the fundamental in every row
     time: int | None = None
     order: int | None = None
     frequency: int | None = None
@@ -109,7 +110,18 @@ def _plan(layout: Layout, headings: list[str]) -> Plan:
             plan.time = column if plan.time is None and kind is Kind.NUMBER else plan.time
         elif not time_column.is_index_heading(Heading(name, "")):
             plan.values.append(column)
+    plan.bases = _bases(plan)
     return plan
+
+
+def _bases(plan: Plan) -> list[int]:
+    """Columns such as "V1" beside harmonics in percent, or any headed as the fundamental."""
+    parsed = dict(
+        zip(plan.values, parse_headings([plan.headings[c] for c in plan.values]), strict=True)
+    )
+    shares = [harmonic for harmonic in parsed.values() if harmonic and harmonic.unit in ("%", "pu")]
+    bare = bool(shares) and all(harmonic.order is None for harmonic in shares)
+    return [c for c, h in parsed.items() if h and h.order == 1 and (h.stated or bare)]
 
 
 def _is_order(name: str, cells: list[str]) -> bool:
@@ -125,6 +137,8 @@ def _heading(plan: Plan, column: int, label: Labels) -> str:
     words = []
     for place, cell in zip(plan.labels, label, strict=True):
         name = plan.headings[place].lower()
+        if place == plan.order and column in plan.bases:
+            continue
         if place == plan.order:
             order = (
                 float(cell.lstrip("Hh").replace(",", "."))
@@ -153,6 +167,9 @@ def _are_harmonics(texts: list[str], layout: Layout, plan: Plan) -> bool:
         partner = {"angle": "magnitude", "imaginary": "real"}.get(part)
         if (key, order, partner) in parts:
             return True
+    times = [] if plan.time is None else layout.cells(plan.time)[:2]
+    if len(set(times)) == 2 and all(re.match(r"0[.,]0", cell) for cell in times):
+        return False  # rows as close as this are samples
     if any(cell.startswith("-") for column in plan.values for cell in layout.cells(column)):
         return False
     electrical = [harmonic for harmonic in found if harmonic.key[0]]
@@ -171,6 +188,11 @@ def read_harmonics(layout: Layout, preamble: Preamble, plan: Plan, context: Cont
     harmonics = parse_headings(
         [f"{t} [{u}]" if u else t for t, u in zip(texts, units, strict=True)]
     )
+    seen: set[str] = set()
+    for place, text in enumerate(texts):
+        if text in seen and plan.values[place % len(plan.values)] in plan.bases:
+            harmonics[place] = None  # the fundamental again, in the row of another order
+        seen.add(text)
     stated_order = preamble.number(r"(?:harmonic )?order|harmonic")
     trend = Trend(
         name=layout.store.name,
@@ -202,6 +224,8 @@ def _gather(layout: Layout, plan: Plan, context: Context) -> tuple[Pivot[Labels]
             values[bad], flagged = np.nan, flagged + int(bad.sum())
         time = rows.seconds if clock or plan.time is None else rows.numbers[:, width]
         frequency = unknown if plan.frequency is None else rows.numbers[:, -1]
+        if plan.order is None and np.mean(frequency > 90) > 0.2:
+            raise InputError("its rows are by frequency; add a column 'order' with whole numbers")
         labels = [row[: len(plan.labels)] for row in rows.words] or [()] * len(values)
         pivot.add(labels, time, frequency, values)
         if len(pivot.labels) * width > limits.TABLE_COLUMNS:

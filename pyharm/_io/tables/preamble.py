@@ -21,7 +21,8 @@ _NAME_KEYS = re.compile(r"trace ?name|source|labels?|(channel|signal)( ?names?)?
 _UNIT_KEYS = re.compile(r"(v|y|vertical)?[ _]?units?([ _]label)?", re.I)
 _RATE_KEY = r"sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|scan rate|abtast(?:rate|frequenz)|rate|fs"
 _PERIOD_KEY = (
-    r"sampl(?:e|ing)[ _]?(?:interval|period|time)|(?:x[ _]?)?increment|hresolution|delta[ _]?[xt]"
+    r"sampl(?:e|ing)[ _]?(?:interval|period|time)|(?:x[ _]?)?increment|xincr?"
+    r"|hresolution|delta[ _]?[xt]"
     r"|time[ _]?(?:interval|step)|t[ _]?inc|dt"
 )
 _VALUE = (

@@ -17,20 +17,27 @@ from pyharm._io.text.dates import after
 
 @dataclass
 class Roles:
-    """Indices of columns; `counter` is one that numbers the samples."""
+    """Indices of columns. `counter` numbers the samples; `fraction` is the time within a second."""
 
     signals: list[int]
     time: int | None = None
     counter: int | None = None
+    fraction: int | None = None
 
 
-def find_roles(headings: list[Heading], head: Floats) -> Roles:
-    """Go by the headings, and where a leading column has no telling one, by its values."""
+def find_roles(headings: list[Heading], head: Floats, clock: Floats | None = None) -> Roles:
+    """Go by the headings, and where a leading column has no telling one, by its values.
+
+    `clock` has the seconds of a column of dates, if there is one.
+    """
     roles = Roles([])
     for place, (heading, values) in enumerate(zip(headings, head.T, strict=True)):
         leading = not roles.signals and place < len(headings) - 1
         is_signal = parse_label(heading.name).quantity and not time_column.rises(values)
-        if time_column.is_time_heading(heading) and not is_signal and _is_orderly(values):
+        whole = clock if roles.time is None else head[:, roles.time]
+        if whole is not None and _is_fraction(heading, values, whole):
+            roles.fraction = place
+        elif time_column.is_time_heading(heading) and not is_signal and _is_orderly(values):
             roles.time = place if roles.time is None else roles.time
         elif time_column.counts_up(values) and (leading or time_column.is_index_heading(heading)):
             roles.counter = place
@@ -41,6 +48,12 @@ def find_roles(headings: list[Heading], head: Floats) -> Roles:
     if not roles.signals:
         raise InputError("it has times, but no column of samples")
     return roles
+
+
+def _is_fraction(heading: Heading, values: Floats, whole: Floats) -> bool:
+    unit = time_column.stated_unit(heading, None) or 1
+    within = unit < 1 and (np.nan_to_num(values) * unit < 1).all()
+    return bool(within and (np.nan_to_num(whole) % 1 == 0).all())
 
 
 def _repeats_time(values: Floats, times: Floats) -> bool:
@@ -85,6 +98,8 @@ class Timer:
         unit = time_column.stated_unit(headings[roles.time], context.options.time_unit)
         if unit is None and rate and time_column.counts_up(times):
             return
+        if roles.fraction is not None:
+            unit = 1.0
         self._unit = unit or time_column.unit_from_mains(times, head[:, roles.signals])
         if unit is None and self._unit != 1:
             context.remarks.note(

@@ -12,7 +12,8 @@ from pyharm._io.text.dates import DAY
 
 _TIME_NAME = re.compile(
     r"(?<![a-z])(time|zeit|temps|tiempo|tempo|tijd|czas|čas|время|时间|時間|date|datum|epoch|elapsed"
-    r"|seconds?\b|secs?\b|millis|micros|utc)|^(t|ts|x|x[-_ ]?(axis|value)|x\(.*\)|t[-_ ]\w{1,4})$",
+    r"|seconds?\b|secs?\b|millis|micros|utc)|^(t|ts|in [mun]?s|"
+    r"[mun]s(ec)?|x|x[-_ ]?(axis|value)|x\(.*\)|t[-_ ]\w{1,4})$",
     re.I,
 )
 _INDEX_NAME = re.compile(
@@ -21,7 +22,7 @@ _INDEX_NAME = re.compile(
     re.I,
 )
 _UNITS = (
-    (r"ns|nanos\w*", 1e-9),
+    (r"ns(ec)?|nanos\w*", 1e-9),
     (r"[uµμ]s(ec)?|micros\w*", 1e-6),
     (r"ms(ec)?|millis\w*", 1e-3),
     (r"s|secs?|seconds?", 1.0),

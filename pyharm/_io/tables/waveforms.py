@@ -21,6 +21,8 @@ from pyharm._io.text.clock import Clock
 from pyharm._io.text.layout import Layout
 from pyharm._io.text.rows import RowReader, Rows
 
+_FEWEST_ROWS = 16
+
 
 def read_waveforms(layout: Layout, preamble: Preamble, context: Context) -> Capture:
     columns = _value_columns(layout, preamble)
@@ -31,11 +33,14 @@ def read_waveforms(layout: Layout, preamble: Preamble, context: Context) -> Capt
     first = next(chunks, None)
     if first is None:
         raise InputError("it holds no rows of numbers")
-    roles = find_roles(headings, first.numbers)
-    if clock and clock.has_time_of_day and not (roles.time is not None and _is_fine(first, roles)):
-        roles.time = None
-    else:
+    clock = clock if clock and clock.has_time_of_day else None
+    roles = find_roles(headings, first.numbers, first.seconds if clock else None)
+    if len(first.numbers) < min(_FEWEST_ROWS, len(columns) / 4):
+        raise InputError("it has far more columns than rows; each channel must be a column")
+    if clock and roles.time is not None and _is_fine(first, roles):
         clock = None
+    elif clock:
+        roles.time = None
     rate = context.options.rate or preamble.rate()
     if any("SAM/CYC_A" in row for row in preamble.rows):
         context.remarks.warn(
@@ -43,17 +48,16 @@ def read_waveforms(layout: Layout, preamble: Preamble, context: Context) -> Capt
             "and lowers the values by 1.41; prefer the relay's raw COMTRADE record"
         )
     timer = Timer(roles, headings, first.numbers, rate, context)
-    wraps = _sign_wraps(first.numbers[:, roles.signals]) if layout.style.hexadecimal else None
+    wraps = _sign_wraps(first.numbers[:, roles.signals], layout.style.hexadecimal)
 
     def converted() -> Iterator[tuple[Floats, Floats]]:
         for rows in chain([first], chunks):
             values = rows.numbers[:, roles.signals]
-            if wraps is not None:
-                values = np.where(values >= wraps / 2, values - wraps, values)
-            yield (
-                rows.seconds if clock else timer.seconds(rows.numbers[:, timer.column or 0]),
-                values,
-            )
+            seconds = rows.seconds if clock else timer.seconds(rows.numbers[:, timer.column or 0])
+            if roles.fraction is not None:
+                unit = time_column.stated_unit(headings[roles.fraction], None)
+                seconds = seconds + rows.numbers[:, roles.fraction] * (unit or 0)
+            yield seconds, np.where(values >= wraps / 2, values - wraps, values)
 
     frames, times = spool(context.scratch, converted(), len(roles.signals))
     named = _with_listed([headings[i] for i in roles.signals], preamble)
@@ -98,14 +102,17 @@ def _is_fine(rows: Rows, roles: Roles) -> bool:
     return time_column.rises(times) and len(np.unique(times)) > len(np.unique(rows.seconds))
 
 
-def _sign_wraps(words: Floats) -> Floats:
+def _sign_wraps(words: Floats, hexadecimal: bool) -> Floats:
     """For each column, the modulus of two's complement if that makes it smoother, else infinity."""
     words = np.nan_to_num(words)
-    moduli = 2.0 ** np.ceil(np.log2(words.max(axis=0) + 2))
-    moduli = np.where(words.max(axis=0) + 1 == moduli / 2, moduli / 2, moduli)
+    moduli = 2.0 ** np.ceil(np.log2(words.max(axis=0, initial=0) + 1))
     signed = np.where(words >= moduli / 2, words - moduli, words)
-    roughness = [(np.diff(values, axis=0) ** 2).sum(axis=0) for values in (signed, words)]
-    return np.where((roughness[0] <= roughness[1]) & (moduli >= 256), moduli, np.inf)
+    as_signed, as_stored = (
+        (np.diff(values, axis=0) ** 2).sum(axis=0) for values in (signed, words)
+    )
+    unsigned = ((words >= 0) & (words % 1 == 0)).all(axis=0) & (moduli >= 256)
+    smoother = as_signed <= as_stored if hexadecimal else as_signed < as_stored / 10
+    return np.where(unsigned & smoother, moduli, np.inf)
 
 
 def _with_listed(headings: list[Heading], preamble: Preamble) -> list[Heading]:

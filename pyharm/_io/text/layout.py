@@ -16,7 +16,17 @@ from pyharm._io.text.cells import Kind, Style, find_decimal, is_hexadecimal, kin
 from pyharm._io.text.decoding import SAMPLE_BYTES, detect_encoding, line_chunks
 from pyharm._io.text.numbers import WHITESPACE, split
 
-_SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)  # of equally good ones, the first is taken
+_RARE_SEPARATORS = (":", "~", "^")
+_SEPARATORS = (
+    "\t",
+    ";",
+    "|",
+    ",",
+    WHITESPACE,
+    ":",
+    "~",
+    "^",
+)  # of equally good ones, the first is taken
 _HEAD_CHARACTERS = 4 * limits.MEBIBYTE
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 120, 100_000
 _RUN = 3  # rows in a row that mark the start of the data
@@ -120,7 +130,8 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         hexadecimal = is_hexadecimal(rows)
         kinds = Counter(kind_of(cell, hexadecimal) for row in rows for cell in row)
         values = kinds[Kind.NUMBER] + kinds[Kind.MOMENT]
-        return values / max(1, values + kinds[Kind.WORD])
+        share = values / max(1, values + kinds[Kind.WORD])
+        return 0.0 if separator in _RARE_SEPARATORS and share < 0.9 else share
 
     purities = {separator: purity(separator) for separator in _SEPARATORS}
     if decimal == "comma" and not any('"' in line for line in lines):
@@ -128,7 +139,19 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     best = max(purities.values())
     if best == 0:
         return "\t"  # a single column
-    return next(separator for separator, own in purities.items() if own > 0.93 * best)
+    separator = next(separator for separator, own in purities.items() if own > 0.93 * best)
+    return "\t" if separator == "," and not decimal and _has_split_decimals(lines) else separator
+
+
+def _has_split_decimals(lines: list[str]) -> bool:
+    """Whether the commas are decimal ones: every second cell is digits that may begin with 0."""
+    rows = [line.strip().split(",") for line in lines]
+    pairs = [row for row in rows if re.fullmatch(r"(-?(0|[1-9]\d*),\d+,)+", ",".join(row) + ",")]
+    if len(pairs) < 0.9 * len(rows) or not any(re.match(r"0\d", row[-1]) for row in pairs):
+        return False
+    if len(pairs[0]) > 2:
+        raise InputError("commas are both its separator and its decimal mark; export it with ';'")
+    return True
 
 
 def _column_kind(rows: list[list[str]], column: int, hexadecimal: bool) -> Kind:
