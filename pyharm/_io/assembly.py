@@ -2,25 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
 
 from pyharm._errors import InputError
-from pyharm._io import limits, timestamps
-from pyharm._io.capture import Capture, Span, evenly, rates_differ
+from pyharm._io.capture import Capture, Span, rates_differ
 from pyharm._io.conditioning import thinned, with_true_limits
 from pyharm._io.consecutive import align, is_seamless, on_one_scale, side_by_side
 from pyharm._io.frames import ENDLESS, Frames
 from pyharm._io.options import Remarks
 from pyharm._io.recording import Recording, Run
-from pyharm._io.regridding import SINC_REACH, DriftingFrames, IrregularFrames, sampled_irregularly
+from pyharm._io.regridding import SINC_REACH, DriftingFrames
 from pyharm._io.storage import Context
 from pyharm._io.text.dates import after
+from pyharm._io.timing import with_spans
 
 _WANDER = 0.25  # samples by which a span may stray from the even grid and be taken as it is
-_SLOWEST_PERIOD = 0.015  # seconds
 _LONGEST_GAP = 1 << 44  # samples
 
 
@@ -31,7 +29,7 @@ class _Piece:
 
 
 def assemble(captures: Sequence[Capture], context: Context) -> Recording:
-    timed = [_with_spans(capture, context) for capture in captures]
+    timed = [with_spans(capture, context) for capture in captures]
     timed = [thinned(with_true_limits(capture), context.remarks) for capture in timed]
     timed = on_one_scale(align(side_by_side(timed, context), context.remarks))
     parts = _parts([_Piece(span, capture) for capture in timed for span in capture.spans])
@@ -43,12 +41,11 @@ def assemble(captures: Sequence[Capture], context: Context) -> Recording:
         part = parts[_choose(parts, context)]
     rate = _rate(part)
     runs = _runs(part, rate, context.remarks)
-    start: datetime | None = after(first.epoch, float(part[0].span.times[0]))
     recording = Recording(
         name=first.name if len(timed) == 1 else f"{first.name} and {len(timed) - 1} more",
         format=first.format,
         channels=tuple(first.channels),
-        start=start,
+        start=after(first.epoch, float(part[0].span.times[0])),
         _stated_nominal=first.nominal,
         station=first.station,
         parts=descriptions,
@@ -60,72 +57,6 @@ def assemble(captures: Sequence[Capture], context: Context) -> Recording:
         lost = sum(length for _, length in gaps) / rate
         context.remarks.warn(f"{count} from {gaps[0][0] / rate:.6g} s on: {lost:.6g} s are missing")
     return recording
-
-
-def _with_spans(capture: Capture, context: Context) -> Capture:
-    if capture.frames.count == 0:
-        raise InputError(f"{capture.name} holds no samples")
-    rate = context.options.rate
-    if capture.times and not capture.spans:
-        capture = _from_times(capture, context)
-    if rate and capture.spans:
-        return _at_rate(capture, rate, context.remarks)
-    if not capture.spans and (rate := rate or capture.rate) and 1e-6 < rate <= limits.RATE:
-        if capture.times:
-            context.remarks.warn(f"the times in {capture.name} are of no use, so gaps go unseen")
-        return replace(capture, spans=evenly(capture.frames, rate), times=None)
-    if not capture.spans:
-        cause = "has times that do not advance steadily" if capture.times else "states no rate"
-        raise InputError(f"{capture.name} {cause}; give the samples a second with --rate")
-    return capture
-
-
-def _from_times(capture: Capture, context: Context) -> Capture:
-    assert capture.times
-    frames, rate = capture.frames, context.options.rate
-    steps = np.diff(capture.times(0, min(frames.count, 1000)))
-    if (steps < 0).sum() > 2 + 10 * (steps > 0).sum():
-        raise InputError(f"the times in {capture.name} run backwards; sort its rows, oldest first")
-    if not rate and sampled_irregularly(frames, capture.times, len(capture.channels)):
-        even = IrregularFrames(frames, capture.times)
-        if even.ordered:
-            context.remarks.note(
-                "the samples are unevenly spaced and are interpolated at their mean rate; "
-                "orders near half that rate lose accuracy"
-            )
-            return replace(capture, frames=even, spans=evenly(even, 1 / even.period, even.time))
-    try:
-        spans = timestamps.find_spans(capture.times, frames.count)
-    except InputError as error:
-        if not rate:
-            raise InputError(f"{capture.name}: {error}") from None
-        spans = []
-    if sum(span.count for span in spans) < frames.count / 2:
-        spans = []
-    if spans and not rate and min(span.period for span in spans) > _SLOWEST_PERIOD:
-        raise InputError(
-            f"{capture.name} has a row every {spans[0].period:.3g} s, so it is a trend and not "
-            "waveforms (unless --time-unit is needed). A trend must have harmonics with angles, "
-            "under headings such as 'Va h5 mag' and 'Va h5 angle'"
-        )
-    return replace(capture, spans=spans)
-
-
-def _at_rate(capture: Capture, rate: float, remarks: Remarks) -> Capture:
-    """The user's rate overrules the file's. Gaps are kept, at their length in samples."""
-    own = max(capture.spans, key=lambda span: span.count).period
-    if abs(own * rate - 1) > 1e-3:
-        remarks.warn(f"--rate {rate:g} overrules the {1 / own:.7g} Hz of the file")
-    if any(rates_differ(span.period, own) for span in capture.spans):
-        return replace(capture, spans=evenly(capture.frames, rate))
-    origin = float(capture.spans[0].times[0])
-    time, spans = origin, []
-    for previous, span in pairwise([None, *capture.spans]):
-        assert span
-        time += (span.times[0] - previous.times[-1]) / own / rate if previous else 0
-        spans.append(Span.even(int(span.rows[0]), span.count, time, 1 / rate))
-        time += span.count / rate
-    return replace(capture, spans=spans)
 
 
 def _parts(pieces: list[_Piece]) -> list[list[_Piece]]:
@@ -173,21 +104,17 @@ def _rate(part: list[_Piece]) -> float:
     weights = np.array([float(piece.span.count) for piece in part]) ** 3
     rate = 1 / float(np.average([piece.span.period for piece in part], weights=weights))
     longest = part[int(weights.argmax())].span
-    tolerance = min(
-        1e-3, (longest.slack + 8 * np.spacing(abs(longest.times[-1]))) / longest.duration
-    )
+    doubt = longest.slack + 8 * np.spacing(abs(longest.times[-1]))
+    tolerance = min(1e-3, doubt / longest.duration)
     rounded = (float(f"{rate:.{digits}g}") for digits in range(2, 18))
     return next(value for value in rounded if abs(value - rate) <= tolerance * rate)
 
 
 def _runs(part: list[_Piece], rate: float, remarks: Remarks) -> list[Run]:
     origin = float(part[0].span.times[0])
-    runs: list[Run] = []
-    for before, piece in pairwise([None, *part]):
-        assert piece
-        run = _run(piece, origin, rate, remarks)
-        if before and runs:
-            run = _after(runs[-1], run, before, piece, rate, remarks)
+    runs = [_run(part[0], origin, rate, remarks)]
+    for before, piece in pairwise(part):
+        run = _after(runs[-1], _run(piece, origin, rate, remarks), before, piece, rate, remarks)
         if run.count > 0:
             runs.append(run)
     return runs

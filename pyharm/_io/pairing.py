@@ -225,17 +225,12 @@ def signals(
     paired = pairing.voltages + pairing.currents
     members = sorted({*paired, *chosen}) if chosen else electrical or list(range(len(channels)))
 
-    def merit(index: int) -> tuple[bool, bool, bool, bool, float]:
+    def merit(index: int) -> tuple[float, ...]:
+        """Live first, then paired, then the voltage of a phase, then the purest sine."""
         channel, purity = channels[index], float(np.nan_to_num(share[index], nan=1))
-        voltage = channel.quantity == "voltage"
-        first_paired = index in pairing.voltages[:1]
-        return (
-            purity > 0.5,
-            first_paired,
-            voltage,
-            channel.phase != "N",
-            0 if voltage else round(purity, 2),
-        )
+        is_voltage, is_paired = channel.quantity == "voltage", index in pairing.voltages[:1]
+        tie_break = 0 if is_voltage else round(purity, 2)
+        return purity > 0.5, is_paired, is_voltage, channel.phase != "N", tie_break
 
     lead = max(members, key=merit)
     return [lead, *(index for index in members if index != lead)]

@@ -115,10 +115,12 @@ def _without_rounding_bias(rows: Floats, stamps: Floats) -> Floats:
         return stamps
     steps, repeats = np.diff(stamps), np.diff(rows)
     before, after = np.r_[steps[0], steps], np.r_[steps, steps[-1]]
+    digit = np.clip(np.minimum(before, after), 0, None)  # the shorter step is not a gap
+    # Negative times gain a digit as they pass a power of ten; that stamp still came early.
     decade = np.isclose(before, 10 * after) & np.isclose(np.log10(abs(stamps) + before) % 1, 0)
-    digit = np.where(decade, before, np.clip(np.minimum(before, after), 0, None))
+    digit[decade] = before[decade]
     if np.ptp(np.quantile(repeats, [0.01, 0.99])) <= 1 and repeats.min() > 1:
-        return stamps
+        return stamps  # the last digit stays in one place
     period = np.median(_slopes(rows, stamps))
     early: Floats = stamps - np.clip(digit - period, 0, None) / 2
     return early

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from pyharm import Channel, InputError, open_recording
+from pyharm._cli.main import main
 from pyharm._io import write_comtrade
 from tests.io.comtrade_files import (
     CHANNELS,
@@ -185,6 +186,7 @@ def test_very_different_rates_are_parts(tmp_path):
     assert (longest.rate, longest.samples, first.rate, first.samples) == (RATE, 440, 6400, 200)
     assert_allclose(longest.read(), STORED[200:] * GAINS)
     assert "--part" in longest.warnings[0]
+    assert "rate changes" in open_recording(path, rate=RATE).warnings[0]
 
 
 def test_drifting_rate_is_interpolated(tmp_path):
@@ -194,6 +196,16 @@ def test_drifting_rate_is_interpolated(tmp_path):
     recording = open_recording(record(tmp_path, cfg, samples(stored=np.rint(mains(times) / GAINS))))
     even = mains(np.arange(recording.samples) / recording.rate)
     assert_allclose(recording.read()[30:-30], even[30:-30], atol=0.1)
+
+
+def test_skew_is_undone_at_a_high_order(tmp_path):
+    times = np.arange(COUNT * 2)[:, None] / RATE + [0, 40e-6]
+    stored = np.rint(15_000 * np.cos(100 * np.pi * times) + 1500 * np.cos(2500 * np.pi * times))
+    channels = [CHANNELS[0], CHANNELS[1].replace(",0,0,", ",0,40,")]
+    path = record(tmp_path, configuration(channels=channels), samples(stored=stored))
+    assert main(["phasors", str(path), "--csv", str(tmp_path / "x.csv")]) == 0
+    voltage, current = open_recording(tmp_path / "x.csv").read().values[0, :, 25]
+    assert abs(np.angle(current / voltage, deg=True)) < 0.1  # 18 degrees without the skew
 
 
 def test_stated_extremes_are_not_taken_for_clipping(tmp_path):

@@ -22,6 +22,10 @@ from pyharm._io.text.layout import Layout
 from pyharm._io.text.rows import RowReader, Rows
 
 _FEWEST_ROWS = 16
+_SEL_WARNING = (
+    "an SEL event report is often filtered and scaled to RMS, which removes the harmonics and "
+    "divides the values by 1.41; prefer the relay's raw COMTRADE record"
+)
 
 
 def read_waveforms(layout: Layout, preamble: Preamble, context: Context) -> Capture:
@@ -33,20 +37,12 @@ def read_waveforms(layout: Layout, preamble: Preamble, context: Context) -> Capt
     first = next(chunks, None)
     if first is None:
         raise InputError("it holds no rows of numbers")
-    clock = clock if clock and clock.has_time_of_day else None
-    roles = find_roles(headings, first.numbers, first.seconds if clock else None)
     if len(first.numbers) < min(_FEWEST_ROWS, len(columns) / 4):
         raise InputError("it has far more columns than rows; each channel must be a column")
-    if clock and roles.time is not None and _is_fine(first, roles):
-        clock = None
-    elif clock:
-        roles.time = None
+    roles, clock = _roles_and_clock(headings, first, clock)
     rate = context.options.rate or preamble.rate()
     if any("SAM/CYC_A" in row for row in preamble.rows):
-        context.remarks.warn(
-            "an SEL event report is often filtered and scaled to RMS, which removes the harmonics "
-            "and lowers the values by 1.41; prefer the relay's raw COMTRADE record"
-        )
+        context.remarks.warn(_SEL_WARNING)
     timer = Timer(roles, headings, first.numbers, rate, context)
     wraps = _sign_wraps(first.numbers[:, roles.signals], layout.style.hexadecimal)
 
@@ -95,11 +91,18 @@ def _heading(layout: Layout, preamble: Preamble, column: int) -> Heading:
     return replace(heading, unit=own_unit or heading.unit)
 
 
-def _is_fine(rows: Rows, roles: Roles) -> bool:
-    """Whether a column of seconds tells the time more finely than the one of dates does."""
-    assert roles.time is not None
-    times = rows.numbers[:, roles.time]
-    return time_column.rises(times) and len(np.unique(times)) > len(np.unique(rows.seconds))
+def _roles_and_clock(
+    headings: list[Heading], first: Rows, clock: Clock | None
+) -> tuple[Roles, Clock | None]:
+    """Of a column of dates and one of seconds, the finer tells the time."""
+    if not clock or not clock.has_time_of_day:
+        return find_roles(headings, first.numbers), None
+    roles = find_roles(headings, first.numbers, first.seconds)
+    if roles.time is not None:
+        times = first.numbers[:, roles.time]
+        if time_column.rises(times) and len(np.unique(times)) > len(np.unique(first.seconds)):
+            return roles, None
+    return replace(roles, time=None), clock
 
 
 def _sign_wraps(words: Floats, hexadecimal: bool) -> Floats:

@@ -17,16 +17,8 @@ from pyharm._io.text.decoding import SAMPLE_BYTES, detect_encoding, line_chunks
 from pyharm._io.text.numbers import WHITESPACE, split
 
 _RARE_SEPARATORS = (":", "~", "^")
-_SEPARATORS = (
-    "\t",
-    ";",
-    "|",
-    ",",
-    WHITESPACE,
-    ":",
-    "~",
-    "^",
-)  # of equally good ones, the first is taken
+# Of equally good separators, the first is taken.
+_SEPARATORS = ("\t", ";", "|", ",", WHITESPACE, *_RARE_SEPARATORS)
 _HEAD_CHARACTERS = 4 * limits.MEBIBYTE
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 120, 100_000
 _RUN = 3  # rows in a row that mark the start of the data
