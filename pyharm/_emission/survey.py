@@ -72,7 +72,7 @@ class _Gathered:
         self._admittances: list[Complex64s] = []
         self._phasors: dict[int, list[Complex64s]] = {order: [] for order in (1, *settings.orders)}
         self._z1_doubt = 0.0
-        self._witness: Series | None = None  # of a reversed sensor
+        self._clearest: Series | None = None  # the block that shows the fundamental best
 
     def add(self, series: Series) -> None:
         self._times.append(series.time)
@@ -80,8 +80,8 @@ class _Gathered:
         for order, pieces in self._phasors.items():
             pieces.append(np.stack(series.at(order)))
         self._z1_doubt = max(self._z1_doubt, series.fundamental.radius)
-        if series.fundamental.reversed:
-            self._witness = series
+        if not self._clearest or series.fundamental.radius < self._clearest.fundamental.radius:
+            self._clearest = series
 
     def verify(self, plan: Plan) -> PortSurvey:
         time, admittance = np.concatenate(self._times), np.concatenate(self._admittances)
@@ -90,7 +90,7 @@ class _Gathered:
         results = {}
         for order in self._settings.orders:
             v, i = np.hstack(self._phasors[order])
-            checked = plan.impedances.get(order) or self._estimate(v, i, settled(~off))
+            checked = plan.impedances.get(order) or self._estimate(v, i, settled(~off), admittance)
             z = checked.z_utility if isinstance(checked, Estimate) else checked
             # Where nothing is known of Z1, this order's impedance gives its rough size.
             z1_doubt = float(np.fmin(self._z1_doubt, abs(z) / math.sqrt(order)))
@@ -107,9 +107,13 @@ class _Gathered:
             largest = np.fmax(largest, np.abs(np.hstack(pieces)[1]))
         return largest
 
-    def _estimate(self, v: Complex64s, i: Complex64s, on: Bools) -> Estimate:
-        found = estimate(np.where(on, v, ABSENT), np.where(on, i, ABSENT), self._settings.method)
-        return doubts.for_reversed_sensor(found, self._witness) if self._witness else found
+    def _estimate(
+        self, v: Complex64s, i: Complex64s, on: Bools, admittance: Complex64s
+    ) -> Estimate:
+        assert self._clearest
+        v, i = np.where(on, v, ABSENT), np.where(on, i, ABSENT)
+        found = doubts.for_wiring(estimate(v, i, self._settings.method), self._clearest)
+        return doubts.for_side(found, self._clearest.fundamental, doubts.Steps.of(admittance, i))
 
 
 def _mean(values: Complex64s) -> complex:

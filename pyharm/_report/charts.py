@@ -171,7 +171,7 @@ def _order_axis(highest: int) -> Axis:
 
 def _angle_axis(estimates: list[Json]) -> Axis:
     angles = [math.degrees(cmath.phase(complex(*part["z_utility"]))) for part in estimates]
-    low, high = min(0, min(angles) - 5), max(90, *angles) + 5
+    low, high = (0 if min(angles) >= 0 else min(-90, *angles) - 5), max(90, *angles) + 5
     step = 45 if high - low < 150 else 90
     return Axis("degrees", low, high, [t for t in range(-180, 181, step) if low <= t <= high])
 

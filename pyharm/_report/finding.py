@@ -18,7 +18,7 @@ from pyharm._report.document import (
 )
 from pyharm._report.periods import change_times, periods_of
 
-_MOST = 0.5
+_MOST = 0.6  # a bare majority is better told as "both"
 _CLEAR = 0.1  # a share beyond doubt
 _FLAGGED = 0.1  # of the windows: worth a sentence
 _OFF_LINE = 1.3  # a factor from the short-circuit line that is worth a sentence

@@ -36,13 +36,11 @@ def split(sides: Sides, v: Complex64s, i: Complex64s) -> tuple[Complex64s, Compl
     background = v + drop
     if not np.isfinite(zc):
         return background, -drop, ru * _size(i)
-    loop = _size(zu + zc)
-    least = loop - (ru + rc)
-    radius = ru * rc / least * _size(i)
-    radius += rc * _size(zu) / (loop * least) * _size(background)
-    radius += ru * _size(zc) / (loop * least) * _size(multiply(zc, i) - v)
-    utility = multiply(background, divide(zc, zu + zc))
-    return utility, v - utility, radius
+    divider, source = divide(zc, zu + zc), multiply(zc, i) - v
+    utility = multiply(background, divider)
+    customer = v - utility
+    spread = rc * (ru * _size(i) + _size(customer + drop)) + ru * _size(multiply(divider, source))
+    return utility, customer, spread / (_size(zu + zc) - (ru + rc))
 
 
 def _kahan_sum(terms: Float32s) -> np.float32:

@@ -41,6 +41,7 @@ def keep_only_analysed_orders(document):
         (0.7, 0.9, "comes from this customer"),
         (-0.2, 0.2, "comes from the grid"),
         (0.45, 0.6, "Both"),
+        (0.47, 0.49, "Both"),
         (0.0, 0.9, "does not settle"),
     ],
 )
