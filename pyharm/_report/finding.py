@@ -158,7 +158,8 @@ def _about_impedance(phases: list[Pair], nominal: float) -> Iterator[str]:
     ratios = [
         math.hypot(*r["z_utility"]) / line for r in reliable if (line := r["z_short_circuit"])
     ]
-    if ratios and not 1 / _OFF_LINE < (ratio := median(ratios)) < _OFF_LINE:
+    resonant = any(pair.about["resonances"] for pair in phases)  # then no one factor describes it
+    if ratios and not resonant and not 1 / _OFF_LINE < (ratio := median(ratios)) < _OFF_LINE:
         yield f"The impedance is typically {words.number(ratio, 2)} times the short-circuit line."
 
 
