@@ -94,6 +94,11 @@ def test_minus_one_at_a_zero_crossing_is_a_value_in_1991(tmp_path):
     assert_allclose(values, stored * GAINS)
 
 
+def test_single_ascii_line_is_kept(tmp_path):
+    path = record(tmp_path, configuration("ASCII"), samples("ASCII", STORED[:1]))
+    assert_allclose(open_recording(path).read(), STORED[:1] * GAINS)
+
+
 def test_blank_ascii_fields(tmp_path):
     rows = [f"{n},,{v:.0f},{'' if n == 9 else int(i)}\n\n" for n, (v, i) in enumerate(STORED, 1)]
     path = record(tmp_path, configuration("ASCII"), "".join(rows).encode() + b"\x1a")

@@ -16,7 +16,7 @@ from pyharm._io.text.dates import after
 from pyharm._io.text.decoding import clean, detect_encoding, line_chunks, unicode_form
 
 _MARKER = re.compile(
-    rb"-{1,20}[ \t]{0,9}file[ \t]?type[ \t:]{0,9}(CFG|INF|HDR|DAT)([^\r\n]{0,80})(\r\n|\r|\n)", re.I
+    rb"-[ \t]{0,9}file[ \t]?type[ \t:]{0,9}(CFG|INF|HDR|DAT)([^\r\n]{0,80})(\r\n|\r|\n)", re.I
 )
 _COUNTS_LINE = re.compile(r"[^\r\n]*[\r\n]\s*\d+\s*,\s*\d+\s*A\s*,\s*\d+\s*D", re.I)
 
@@ -71,7 +71,7 @@ def read_combined(store: Store, context: Context) -> Capture:
     texts = [head[a.end() : b.start()] for a, b in pairwise(markers) if a[1].upper() == b"CFG"]
     if not texts or markers[-1][1].upper() != b"DAT":
         raise InputError("a .cff needs a '--- file type: CFG ---' section and then a DAT section")
-    config = _parse(texts[0], context)
+    config = _parse(texts[0].rstrip(b"-"), context)
     start, length = markers[-1].end(), re.search(rb":\s*(\d{1,18})", markers[-1][2])
     binary = config.kind != "ASCII"
     stop = min(store.size, start + int(length[1])) if length and binary else store.size

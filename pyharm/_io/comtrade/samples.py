@@ -198,17 +198,18 @@ def _ascii_rows(
     section: Section, encoding: str, config: Config, context: Context
 ) -> Iterator[Floats]:
     """Number, timestamp and analog values of each whole line."""
-    width, seen, line_number, held = len(config.channels) + 2, 0, 1, ""
+    width, seen, line_number = len(config.channels) + 2, 0, 1
+    last: list[str] = []
     for chunk in line_chunks(section.store, encoding, section.start, section.stop):
-        *lines, held = [held, *chunk] if seen or line_number > 1 else chunk
+        lines, last = last + chunk[:-1], chunk[-1:]
         rows = _parse_lines(lines, width, line_number)
         seen, line_number = seen + len(rows), line_number + len(lines)
         yield rows
     # A last line without a line break may have been cut anywhere, even within a number.
-    cells = split(held, ",")
+    cells = split(last[0], ",")
     whole = len(cells) >= width + config.status_count and cells[-1] != ""
     if whole and (config.status_count or seen + 1 >= stated_count(config)):
-        yield _parse_lines([held], width, line_number)
+        yield _parse_lines(last, width, line_number)
 
 
 def _parse_lines(lines: list[str], width: int, first_number: int) -> Floats:
