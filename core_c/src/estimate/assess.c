@@ -10,26 +10,31 @@ void pyharm_estimate_reject(pyharm_estimate *estimate, pyharm_cause cause) {
     estimate->cause = (uint8_t)cause;
 }
 
-void pyharm_estimate_grade(pyharm_estimate *estimate, pyharm_cause if_wide) {
-    const float size = cx_abs(estimate->z_utility);
-    const bool precise_so_far =
-        estimate->cause == PYHARM_CAUSE_NONE || estimate->cause == PYHARM_CAUSE_SIDE_UNKNOWN;
-    if (precise_so_far && estimate->radius > RELIABLE_RADIUS * size) {
-        estimate->cause = (uint8_t)if_wide;
-    }
-    if (estimate->cause == PYHARM_CAUSE_NONE) {
-        estimate->verdict = PYHARM_RELIABLE;
-    } else {
-        const bool usable = estimate->radius < USABLE_RADIUS * size ||
-                            estimate->cause == PYHARM_CAUSE_IMPEDANCE_CHANGED;
-        estimate->verdict = usable ? PYHARM_UNCERTAIN : PYHARM_REJECTED;
-    }
+/* Targets differ in the NaN that arithmetic gives, so none may get out. */
+static float or_infinity(float x) {
+    return pyharm_is_finite(x) ? x : float_infinity();
 }
 
-/* The radius of `value`, given that of a yardstick. */
-static float radius_around(pyharm_complex value, pyharm_complex yardstick, float radius) {
-    const bool comparable = pyharm_complex_is_finite(value) && pyharm_complex_is_finite(yardstick);
-    return comparable ? radius + cx_abs(cx_sub(value, yardstick)) : float_infinity();
+float pyharm_relative_radius(const pyharm_estimate *estimate) {
+    return or_infinity(estimate->radius / cx_abs(estimate->z_utility));
+}
+
+float pyharm_radius_around(const pyharm_complex *value, const pyharm_complex *yardstick,
+                           float radius) {
+    return or_infinity(radius + cx_abs(cx_sub(*value, *yardstick)));
+}
+
+void pyharm_estimate_grade(pyharm_estimate *estimate, pyharm_cause if_wide) {
+    const float radius = pyharm_relative_radius(estimate);
+    const bool precise_so_far =
+        estimate->cause == PYHARM_CAUSE_NONE || estimate->cause == PYHARM_CAUSE_SIDE_UNKNOWN;
+    if (precise_so_far && radius > RELIABLE_RADIUS) {
+        estimate->cause = (uint8_t)if_wide;
+    }
+    const bool usable = radius < USABLE_RADIUS || estimate->cause == PYHARM_CAUSE_IMPEDANCE_CHANGED;
+    estimate->verdict = estimate->cause == PYHARM_CAUSE_NONE ? PYHARM_RELIABLE
+                        : usable                             ? PYHARM_UNCERTAIN
+                                                             : PYHARM_REJECTED;
 }
 
 pyharm_status pyharm_estimate_assess(const pyharm_fit *fit, const pyharm_estimate *yardstick,
@@ -37,28 +42,25 @@ pyharm_status pyharm_estimate_assess(const pyharm_fit *fit, const pyharm_estimat
     if (fit == NULL || yardstick == NULL || estimate == NULL) {
         return PYHARM_ERROR_ARGUMENT;
     }
-    const pyharm_estimate known = *yardstick;
-    *estimate = known;
-    estimate->z_customer = fit->z_customer;
+    *estimate = *yardstick;
+    const float own_radius = estimate->radius;
+    estimate->radius = pyharm_radius_around(&fit->z_utility, &estimate->z_utility, own_radius);
     estimate->customer_radius =
-        radius_around(fit->z_customer, known.z_customer, known.customer_radius);
-    if (!pyharm_is_finite(estimate->customer_radius) ||
-        estimate->customer_radius > CUSTOMER_RADIUS * cx_abs(fit->z_customer)) {
+        pyharm_radius_around(&fit->z_customer, &estimate->z_customer, estimate->customer_radius);
+    estimate->z_utility = fit->z_utility;
+    estimate->z_customer = fit->z_customer;
+    if (or_infinity(estimate->customer_radius / cx_abs(fit->z_customer)) > CUSTOMER_RADIUS) {
         withhold_customer(estimate);
     }
     const bool has_value = pyharm_complex_is_finite(fit->z_utility);
-    estimate->z_utility = has_value ? fit->z_utility : pyharm_absent();
-    estimate->radius = radius_around(fit->z_utility, known.z_utility, known.radius);
-    if (known.verdict == PYHARM_REJECTED) {
-        return PYHARM_OK;
-    }
     if (!has_value) {
-        estimate->verdict = PYHARM_REJECTED;
-        estimate->cause = PYHARM_CAUSE_NO_FIT;
-        return PYHARM_OK;
+        estimate->z_utility = pyharm_absent();
     }
-    const bool disagrees = estimate->radius > 2.0F * known.radius;
-    pyharm_estimate_grade(estimate,
-                          disagrees ? PYHARM_CAUSE_METHODS_DISAGREE : PYHARM_CAUSE_IMPRECISE);
+    if (estimate->verdict != PYHARM_REJECTED) {
+        const bool disagrees = estimate->radius > 2.0F * own_radius;
+        estimate->cause = has_value ? estimate->cause : (uint8_t)PYHARM_CAUSE_NO_FIT;
+        pyharm_estimate_grade(estimate,
+                              disagrees ? PYHARM_CAUSE_METHODS_DISAGREE : PYHARM_CAUSE_IMPRECISE);
+    }
     return PYHARM_OK;
 }

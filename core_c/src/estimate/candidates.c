@@ -44,6 +44,12 @@ static void bound_by_regression(candidate *apart, const regression *line) {
     *apart = best;
 }
 
+pyharm_complex pyharm_loop_admittance(const candidate *own, const candidate *other) {
+    /* Two values of Zu can pass for two sources, but not with resistances of opposite sign. */
+    const bool known = pyharm_is_finite(other->variance) && own->z.re * other->z.re < 0.0F;
+    return known ? cx_div(cx(1.0F, 0.0F), cx_sub(other->z, own->z)) : cx(0.0F, 0.0F);
+}
+
 /* The weights of the inputs that give a combination of the channels, filtered. */
 static void filter_weights(pyharm_complex weights[INPUTS], const pyharm_complex row[CHANNELS],
                            const pyharm_complex filter[MEMORIES + 1U]) {
@@ -55,58 +61,51 @@ static void filter_weights(pyharm_complex weights[INPUTS], const pyharm_complex 
 /* Finds the filter that leaves only what a source's own past does not predict. */
 static void whitening_filter(const attempt *self, const pyharm_complex row[CHANNELS],
                              pyharm_complex filter[MEMORIES + 1U]) {
+    /* Read from any offset, these are filters that pass one time scale alone. */
+    static const pyharm_complex ONE_HOT[2U * MEMORIES + 1U] = {[MEMORIES] = {1.0F, 0.0F}};
     pyharm_complex gram[TRIANGLE(MEMORIES + 1U)];
+    pyharm_complex first[INPUTS];
+    pyharm_complex second[INPUTS];
     for (uint32_t a = 0; a <= MEMORIES; a++) {
+        filter_weights(first, row, &ONE_HOT[MEMORIES - a]);
         for (uint32_t b = 0; b <= a; b++) {
-            gram[TRIANGLE(a) + b] =
-                pyharm_gram_form(self->inputs, a * CHANNELS, row, b * CHANNELS, row, CHANNELS);
+            filter_weights(second, row, &ONE_HOT[MEMORIES - b]);
+            gram[TRIANGLE(a) + b] = pyharm_gram_form(self->inputs, first, second);
         }
-        filter[a] = cx(1.0F, 0.0F);
     }
-    for (uint32_t k = 0; k < MEMORIES; k++) {
-        filter[k] = cx_neg(gram[TRIANGLE(MEMORIES) + k]);
-    }
-    pyharm_columns_fit(filter, gram, MEMORIES,
-                       FILTER_CHANCE * gram_power(gram, MEMORIES) / (float)self->found.changes);
+    const float chance = FILTER_CHANCE * gram_power(gram, MEMORIES) / self->found.changes;
+    pyharm_columns_predict(filter, gram, MEMORIES, MEMORIES, chance);
 }
 
 /* Where a source's spectrum is unlike the other's, a regression in the band where it is weakest
  * is far more precise than anything on single changes. Noise against lasting steps is such a case.
  */
 static void sharpen_by_spectrum(const attempt *self, candidate *own, const candidate *other) {
-    const regression *line = &self->line;
+    const float scatter = self->line.scatter;
     const pyharm_complex row[CHANNELS] = {{1.0F, 0.0F},
-                                          cx_scale(cx_sub(own->z, line->z), 1.0F / line->scatter)};
+                                          cx_scale(cx_sub(own->z, self->line.z), 1.0F / scatter)};
     /* The part of the current that the other source drives. */
-    const pyharm_complex leak = cx_scale(loop_admittance(own, other), line->scatter);
+    const pyharm_complex leak = cx_scale(pyharm_loop_admittance(own, other), scatter);
     const pyharm_complex other_row[CHANNELS] = {leak,
                                                 cx_add(cx(1.0F, 0.0F), cx_mul(leak, row[CURRENT]))};
     pyharm_complex filter[MEMORIES + 1U];
-    pyharm_complex source_weights[INPUTS];
-    pyharm_complex current_weights[INPUTS];
+    pyharm_complex voltage[INPUTS];
+    pyharm_complex current[INPUTS];
     whitening_filter(self, row, filter);
-    filter_weights(source_weights, row, filter);
-    filter_weights(current_weights, other_row, filter);
-    const float gain =
-        line->scatter /
-        pyharm_gram_form(self->inputs, 0, current_weights, 0, current_weights, INPUTS).re;
-    const pyharm_complex step = cx_scale(
-        pyharm_gram_form(self->inputs, 0, source_weights, 0, current_weights, INPUTS), -gain);
-    const float square =
-        line->scatter * gain *
-        pyharm_gram_form(self->inputs, 0, source_weights, 0, source_weights, INPUTS).re;
+    filter_weights(voltage, row, filter);
+    filter_weights(current, other_row, filter);
+    const float gain = scatter / pyharm_gram_form(self->inputs, current, current).re;
+    const float square = scatter * gain * pyharm_gram_form(self->inputs, voltage, voltage).re;
+    const pyharm_complex step = cx_scale(pyharm_gram_form(self->inputs, voltage, current), -gain);
 
     const float bias = NOISE_SHARE * square / cx_abs(own->z);
-    const float variance = square / (float)self->found.changes;
-    const candidate sharp = {step, float_sqrt(COVERAGE * variance + bias * bias), variance};
-    const float share =
-        1.0F - float_max(doubt_of(&sharp) / doubt_of(own), variance / own->variance);
-    const float length = share * cx_abs(step);
-    if (pyharm_is_finite(length) && pyharm_is_finite(own->radius) && square > 0.0F &&
-        share > 0.0F) {
-        own->z =
-            cx_add(own->z, cx_scale(step, share * own->radius / float_max(length, own->radius)));
-        const float shrinking = float_max(length / own->radius, 1.0F - MOST_SHRINKING * share);
+    const float variance = square / self->found.changes;
+    const float doubt = variance + bias * bias / (2.0F * COVERAGE);
+    const float share = 1.0F - float_max(doubt / doubt_of(own), 2.0F * variance / own->variance);
+    const float reach = share * cx_abs(step) / own->radius;
+    if (pyharm_is_finite(reach + own->radius) && share > 0.0F && share < 1.0F) {
+        const float shrinking = float_max(reach, 1.0F - MOST_SHRINKING * share);
+        own->z = cx_add(own->z, cx_scale(step, share / float_max(reach, 1.0F)));
         own->radius *= shrinking;
         own->variance *= shrinking * shrinking;
     }

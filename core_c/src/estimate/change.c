@@ -1,97 +1,116 @@
-#include "estimate/change.h"
+/* Finds where the impedance is most likely to have changed.
+ *
+ * The utility's source, as estimated from the whole series, is regressed on the customer's in each
+ * segment. Where the impedance holds, the slope is zero however the activity of either side varies.
+ */
+#include "estimate/attempt.h"
 
 #define LEAST_EVIDENCE   16.0F
 #define LEAST_DIFFERENCE 0.03F /* as a share of the impedance */
 #define LEAST_WEIGHT     20.0F /* of a stretch, in samples */
 
-static uint32_t segment_length(const attempt *whole) {
-    return (whole->stop + SEGMENTS - 1U) / SEGMENTS;
+static uint32_t segment_length(const attempt *self) {
+    return (self->stop + SEGMENTS - 1U) / SEGMENTS;
 }
 
-/* The next change of the utility's source, and of the current that the customer's source drives.
- * Two values of Zu can pass for two sources, so a customer that is not passive is ignored. */
-static bool read_sources(attempt *whole, const ring *series, uint32_t stop, pair *change) {
-    if (!pyharm_attempt_read(whole, series, stop, change)) {
-        return false;
+static void add_to_segment(attempt *self, pyharm_complex residual, pyharm_complex current) {
+    const regression *line = &self->line;
+    const float typical =
+        line->current * line->current *
+        (line->scatter * line->scatter + cx_norm(cx_sub(self->utility.z, line->z)));
+    const uint32_t segment = (self->now.input.next - 1U) / segment_length(self);
+    pyharm_line_sums_add(&self->now.sums.segments[segment], residual, current,
+                         1.0F / (1.0F + cx_norm(residual) / (HALF_WEIGHT_RESIDUAL * typical)));
+}
+
+/* The change is where the first slope has led the second by most. */
+static void add_to_lead(attempt *self, pyharm_complex residual, pyharm_complex current) {
+    float lead = 0.0F;
+    float sum = HALF_WEIGHT_RESIDUAL * self->change.residual + 1e-12F;
+    for (uint32_t k = 0; k < 2U; k++) {
+        const float misfit = cx_norm(cx_sub(residual, cx_mul(self->change.slope[k], current)));
+        lead = misfit - lead;
+        sum += misfit;
     }
-    change->of[VOLTAGE] = residual_of(*change, whole->utility.z);
-    change->of[CURRENT] =
-        cx_add(change->of[CURRENT], cx_mul(change->of[VOLTAGE], whole->loop_admittance));
-    return true;
-}
-
-void pyharm_change_survey(attempt *whole, const ring *series) {
-    const float typical = whole->line.residual +
-                          whole->line.current * cx_norm(cx_sub(whole->utility.z, whole->line.z));
-    const float softness = 1.0F / (HALF_WEIGHT_RESIDUAL * typical);
-    pair change;
-    for (const uint32_t stop = block_stop(whole); read_sources(whole, series, stop, &change);) {
-        const uint32_t segment = (whole->now.input.next - 1U) / segment_length(whole);
-        pyharm_line_sums_add(&whole->now.sums.segments[segment], change.of[VOLTAGE],
-                             change.of[CURRENT],
-                             1.0F / (1.0F + softness * cx_norm(change.of[VOLTAGE])));
+    self->now.sums.locate.lead += lead / sum;
+    if (self->now.sums.locate.lead > self->now.sums.locate.most_lead) {
+        self->now.sums.locate.most_lead = self->now.sums.locate.lead;
+        self->change.at = self->now.input.next;
     }
 }
 
-static bool is_stretch(const line_sums *sums) {
-    return sums->weight >= LEAST_WEIGHT && sums->current > 1e-12F;
+void pyharm_change_add(attempt *self, const pair *change) {
+    const pyharm_complex residual = residual_of(change, self->utility.z);
+    const pyharm_complex current =
+        cx_add(change->of[CURRENT], cx_mul(residual, self->loop_admittance));
+    if (self->pass == PASS_SEGMENTS) {
+        add_to_segment(self, residual, current);
+    } else {
+        add_to_lead(self, residual, current);
+    }
 }
 
-/* Keeps two stretches in *best if they differ more convincingly than those that it holds. */
-static bool compare(suspect *best, const line_sums sides[2], float size) {
-    pyharm_complex slope[2];
-    float residual = 0.0F;
+static void join(line_sums *sum, const line_sums *more) {
+    sum->weight += more->weight;
+    sum->current += more->current;
+    sum->residual += more->residual;
+    sum->cross = cx_add(sum->cross, more->cross);
+}
+
+/* Sets the slopes, the residual and the evidence, which is 0 if the stretches will not do. */
+static void compare(suspect *trial, const line_sums sides[2], float size) {
     float spread = 0.0F;
+    trial->residual = 0.0F;
+    trial->evidence = 0.0F;
     for (uint32_t k = 0; k < 2U; k++) {
         const line_sums *side = &sides[k];
-        slope[k] = cx_scale(side->cross, 1.0F / side->current);
-        const float left = float_max(side->residual - cx_norm(slope[k]) * side->current, 0.0F);
-        residual = float_max(residual, left / side->weight);
-        spread += 1.0F / side->current;
+        if (side->weight < LEAST_WEIGHT) {
+            return;
+        }
+        const float inverse = 1.0F / (side->current + 1e-12F);
+        const float left = side->residual - cx_norm(side->cross) * inverse;
+        trial->slope[k] = cx_scale(side->cross, inverse);
+        trial->residual = float_max(trial->residual, left / side->weight);
+        spread += inverse;
     }
-    /* Below a thousandth of the value, more precision says nothing more about a change. */
-    const float variance = residual * spread + 1e-6F * size;
-    const float difference = cx_norm(cx_sub(slope[0], slope[1]));
-    if (difference <= float_max(best->evidence, LEAST_EVIDENCE) * variance ||
-        difference <= LEAST_DIFFERENCE * LEAST_DIFFERENCE * size) {
-        return false;
+    const float difference = cx_norm(cx_sub(trial->slope[0], trial->slope[1]));
+    if (difference > LEAST_DIFFERENCE * LEAST_DIFFERENCE * size) {
+        /* Below a thousandth of the value, more precision says nothing more about a change. */
+        trial->evidence = difference / (trial->residual * spread + 1e-6F * size);
     }
-    best->slope[0] = slope[0];
-    best->slope[1] = slope[1];
-    best->residual = residual;
-    best->evidence = difference / variance;
-    return true;
 }
 
-void pyharm_change_search(suspect *best, const attempt *whole, uint32_t segment) {
-    const line_sums *segments = whole->now.sums.segments;
-    const uint32_t length = segment_length(whole);
+/* Each call tries all pairs of stretches that meet at the start of one more segment. */
+pass pyharm_change_search(attempt *self) {
+    const line_sums *segments = self->now.sums.segments;
     const line_sums nothing = {0.0F, 0.0F, 0.0F, {0.0F, 0.0F}};
+    const uint32_t length = segment_length(self);
+    const uint32_t middle = self->pass == PASS_SEGMENTS ? 1U : self->round + 1U;
     line_sums sides[2] = {nothing, nothing};
-    for (uint32_t first = segment; first-- > 0;) {
-        pyharm_line_sums_join(&sides[0], &segments[first]);
+    for (uint32_t first = middle; first-- > 0;) {
+        join(&sides[0], &segments[first]);
         sides[1] = nothing;
-        for (uint32_t last = segment; last < SEGMENTS && is_stretch(&sides[0]); last++) {
-            pyharm_line_sums_join(&sides[1], &segments[last]);
-            if (is_stretch(&sides[1]) && compare(best, sides, cx_norm(whole->utility.z))) {
-                const uint32_t stop = (last + 1U) * length;
-                best->start = first * length;
-                best->at = segment * length;
-                best->stop = stop < whole->stop ? stop : whole->stop;
+        for (uint32_t last = middle; last < SEGMENTS; last++) {
+            suspect trial;
+            join(&sides[1], &segments[last]);
+            compare(&trial, sides, cx_norm(self->utility.z));
+            if (trial.evidence > self->change.evidence) {
+                trial.start = first * length;
+                trial.at = middle * length;
+                trial.stop = (last + 1U) * length < self->stop ? (last + 1U) * length : self->stop;
+                self->change = trial;
             }
         }
     }
-}
-
-void pyharm_change_locate(suspect *self, attempt *whole, const ring *series) {
-    pair change;
-    for (const uint32_t stop = block_stop(whole); read_sources(whole, series, stop, &change);) {
-        const float first = cx_norm(residual_of(change, cx_neg(self->slope[0])));
-        const float second = cx_norm(residual_of(change, cx_neg(self->slope[1])));
-        self->lead += (second - first) / (second + first + 8.0F * self->residual + 1e-12F);
-        if (self->lead > self->most_lead) {
-            self->most_lead = self->lead;
-            self->at = whole->now.input.next;
-        }
+    self->round = middle;
+    if (middle < SEGMENTS) {
+        return PASS_SEARCH;
     }
+    if (self->change.evidence < LEAST_EVIDENCE) {
+        return PASS_DONE;
+    }
+    self->suspicious = true;
+    self->start = self->change.start;
+    self->stop = self->change.stop;
+    return PASS_LOCATE;
 }

@@ -5,14 +5,14 @@
 /* A column that earlier ones explain to within this share of its power is left out. */
 #define COLLINEAR 1e-5F
 
-pyharm_complex pyharm_gram_form(const pyharm_complex *gram, uint32_t x_first,
-                                const pyharm_complex *x_weights, uint32_t y_first,
-                                const pyharm_complex *y_weights, uint32_t count) {
+pyharm_complex pyharm_gram_form(const pyharm_complex *gram, const pyharm_complex *x_weights,
+                                const pyharm_complex *y_weights) {
     pyharm_complex sum = cx(0.0F, 0.0F);
-    for (uint32_t a = 0; a < count; a++) {
-        for (uint32_t b = 0; b < count; b++) {
-            sum = cx_add(sum, cx_mul(cx_mul_conj(x_weights[a], y_weights[b]),
-                                     gram_at(gram, x_first + a, y_first + b)));
+    for (uint32_t a = 0; a < FORM_COLUMNS; a++) {
+        for (uint32_t b = 0; b < FORM_COLUMNS; b++) {
+            const pyharm_complex *stored = &gram[a >= b ? TRIANGLE(a) + b : TRIANGLE(b) + a];
+            const pyharm_complex product = cx(stored->re, a >= b ? stored->im : -stored->im);
+            sum = cx_add(sum, cx_mul(cx_mul_conj(x_weights[a], y_weights[b]), product));
         }
     }
     return sum;
@@ -83,10 +83,9 @@ void pyharm_columns_combine(column *out, const column *columns, const pyharm_com
     combine(out, columns, weights, count);
 }
 
-void pyharm_columns_map(column *restrict out, const column *restrict in, float direct,
-                        pyharm_complex mirrored) {
-    const pyharm_complex of_re = cx(direct + mirrored.re, mirrored.im);
-    const pyharm_complex of_im = cx(mirrored.im, direct - mirrored.re);
+void pyharm_columns_map(column *restrict out, const column *restrict in, const ellipse *matrix) {
+    const pyharm_complex of_re = cx(matrix->round + matrix->oblong.re, matrix->oblong.im);
+    const pyharm_complex of_im = cx(matrix->oblong.im, matrix->round - matrix->oblong.re);
     for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
         column_set(out, row, cx_add(cx_scale(of_re, in->re[row]), cx_scale(of_im, in->im[row])));
     }
@@ -99,8 +98,7 @@ void pyharm_columns_mirror(column out[restrict 2], const column *restrict in) {
     }
 }
 
-/* start - the sum of a[k] * conj(b[k]) */
-static pyharm_complex less_products(pyharm_complex start, const pyharm_complex *a,
+pyharm_complex pyharm_less_products(pyharm_complex start, const pyharm_complex *a,
                                     const pyharm_complex *b, uint32_t count) {
     for (uint32_t k = 0; k < count; k++) {
         start = cx_sub(start, cx_mul_conj(a[k], b[k]));
@@ -116,11 +114,12 @@ float pyharm_columns_fit(pyharm_complex *weights, const pyharm_complex *gram, ui
         pyharm_complex *row = &factor[TRIANGLE(k)];
         for (uint32_t j = 0; j < k; j++) {
             const pyharm_complex product = gram[TRIANGLE(k) + j];
-            row[j] = cx_scale(less_products(product, row, &factor[TRIANGLE(j)], j), inverse[j]);
+            row[j] =
+                cx_scale(pyharm_less_products(product, row, &factor[TRIANGLE(j)], j), inverse[j]);
         }
-        const float fresh = less_products(gram[TRIANGLE(k) + k], row, row, k).re;
+        const float fresh = pyharm_less_products(gram[TRIANGLE(k) + k], row, row, k).re;
         inverse[k] = fresh > COLLINEAR * gram_power(gram, k) ? 1.0F / float_sqrt(fresh) : 0.0F;
-        weights[k] = cx_scale(less_products(weights[k], weights, row, k), inverse[k]);
+        weights[k] = cx_scale(pyharm_less_products(weights[k], weights, row, k), inverse[k]);
     }
     float power = 0.0F;
     for (uint32_t k = count; k-- > 0;) {
@@ -133,4 +132,13 @@ float pyharm_columns_fit(pyharm_complex *weights, const pyharm_complex *gram, ui
         weights[k] = cx_scale(kept, inverse[k]);
     }
     return power;
+}
+
+float pyharm_columns_predict(pyharm_complex *weights, const pyharm_complex *gram, uint32_t target,
+                             uint32_t count, float chance) {
+    for (uint32_t k = 0; k < target; k++) {
+        weights[k] = cx_scale(gram[TRIANGLE(target) + k], k < count ? -1.0F : 0.0F);
+    }
+    weights[target] = cx(1.0F, 0.0F);
+    return gram_power(gram, target) - pyharm_columns_fit(weights, gram, count, chance);
 }

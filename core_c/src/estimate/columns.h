@@ -7,14 +7,22 @@
 
 #define BLOCK_ROWS   32U
 #define MAX_UNKNOWNS 7U
+#define FORM_COLUMNS 8U
 
-/* A Hermitian matrix is stored as its lower triangle, row by row. */
+/* A Gram matrix is stored as its lower triangle: at TRIANGLE(a) + b, the sum of column a times the
+ * conjugate of column b. */
 #define TRIANGLE(size) ((size) * ((size) + 1U) / 2U)
 
 typedef struct {
     float re[BLOCK_ROWS];
     float im[BLOCK_ROWS];
 } column;
+
+/* A symmetric real 2 x 2 matrix, as it acts on a complex number: round * a + oblong * conj(a). */
+typedef struct {
+    float round;
+    pyharm_complex oblong;
+} ellipse;
 
 static inline pyharm_complex column_get(const column *from, uint32_t row) {
     return cx(from->re[row], from->im[row]);
@@ -25,20 +33,17 @@ static inline void column_set(column *to, uint32_t row, pyharm_complex value) {
     to->im[row] = value.im;
 }
 
-/* The sum of column a times the conjugate of column b. */
-static inline pyharm_complex gram_at(const pyharm_complex *gram, uint32_t a, uint32_t b) {
-    return a >= b ? gram[TRIANGLE(a) + b] : cx_conj(gram[TRIANGLE(b) + a]);
-}
-
 static inline float gram_power(const pyharm_complex *gram, uint32_t a) {
     return gram[TRIANGLE(a) + a].re;
 }
 
-/* The sum of x conj(y), where x and y are weighted sums of `count` columns from the given ones on.
- */
-pyharm_complex pyharm_gram_form(const pyharm_complex *gram, uint32_t x_first,
-                                const pyharm_complex *x_weights, uint32_t y_first,
-                                const pyharm_complex *y_weights, uint32_t count);
+/* The sum of x conj(y), where x and y are weighted sums of FORM_COLUMNS columns. */
+pyharm_complex pyharm_gram_form(const pyharm_complex *gram, const pyharm_complex *x_weights,
+                                const pyharm_complex *y_weights);
+
+/* start - the sum of a[k] * conj(b[k]) */
+pyharm_complex pyharm_less_products(pyharm_complex start, const pyharm_complex *a,
+                                    const pyharm_complex *b, uint32_t count);
 
 float pyharm_columns_total(const float values[BLOCK_ROWS]);
 
@@ -53,8 +58,8 @@ void pyharm_columns_add_gram(pyharm_complex *gram, const column *columns, uint32
 void pyharm_columns_combine(column *out, const column *columns, const pyharm_complex *weights,
                             uint32_t count);
 
-/* out = direct * in + mirrored * conj(in). `out` is not `in`. */
-void pyharm_columns_map(column *out, const column *in, float direct, pyharm_complex mirrored);
+/* Applies a matrix to each row. `out` is not `in`. */
+void pyharm_columns_map(column *out, const column *in, const ellipse *matrix);
 
 /* Copies a column and its conjugate, whose product sums the column's squares. */
 void pyharm_columns_mirror(column out[2], const column *in);
@@ -67,5 +72,10 @@ void pyharm_columns_mirror(column out[2], const column *in);
  * Returns the power of the fitted combination. */
 float pyharm_columns_fit(pyharm_complex *weights, const pyharm_complex *gram, uint32_t count,
                          float chance);
+
+/* Sets weights[0..target] so that they give what is left of column `target` after such a fit on the
+ * first `count` columns. Returns the power of that. */
+float pyharm_columns_predict(pyharm_complex *weights, const pyharm_complex *gram, uint32_t target,
+                             uint32_t count, float chance);
 
 #endif

@@ -2,16 +2,16 @@
 #ifndef PYHARM_ESTIMATE_JOB_H
 #define PYHARM_ESTIMATE_JOB_H
 
-#include "estimate/change.h"
+#include "estimate/attempt.h"
 
 typedef struct {
     uint32_t stage;
     uint32_t count;
-    uint32_t segment; /* the next one to search */
-    uint32_t pulses;  /* outliers that agree with each other */
+    float pulse_doubt; /* the relative radius that the outliers could give at best */
+    float unrest; /* ohms: the radius that a suspected change calls for, until it is disproved */
+    uint32_t change_at, change_stop;
     pyharm_estimate result;
     pyharm_estimate before; /* of the stretch before a suspected change */
-    suspect change;
     attempt current;
 } job;
 

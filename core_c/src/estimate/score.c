@@ -46,25 +46,35 @@ PYHARM_KERNEL(evaluate_terms, terms_lanes,
               (terms, slopes, white))
 
 void pyharm_score_terms(attempt *self, uint32_t s) {
-    const whitener *shape = &self->sources[s].shape;
-    column *white = &self->scratch[SPARE_COLUMNS];
-    pyharm_columns_map(white, &self->signal[s], shape->direct, shape->mirrored);
+    column *white = &self->scratch[WHITE_COLUMN];
+    pyharm_columns_map(white, &self->signal[s], &self->sources[s].whitener);
     evaluate_terms(&self->scratch[TERM_COLUMNS], &self->scratch[SLOPE_COLUMNS], white);
 }
 
-pyharm_complex pyharm_curvature_apply(curvature form, pyharm_complex a) {
-    return cx_add(cx_scale(a, form.round), cx_conj(cx_mul(form.oblong, a)));
+void pyharm_curvature(ellipse *form, const source *own, const ellipse *other, float gain) {
+    /* The whitener, being symmetric, also takes the score back to the source's own axes. */
+    const ellipse *white = &own->whitener;
+    gain *= own->information;
+    form->round = gain * (white->round * white->round + cx_norm(white->oblong)) * other->round;
+    form->oblong = cx_scale(cx_mul_conj(white->oblong, other->oblong), 2.0F * gain * white->round);
 }
 
-curvature pyharm_curvature_inverse(curvature form) {
-    const float square = form.round * form.round;
-    const float scale = 1.0F / float_max(square - cx_norm(form.oblong), 1e-6F * square);
-    const curvature inverse = {form.round * scale, cx_scale(form.oblong, -scale)};
-    return inverse;
+void pyharm_ellipse_invert(ellipse *inverse, const ellipse *form) {
+    const float square = form->round * form->round;
+    const float scale = 1.0F / float_max(square - cx_norm(form->oblong), 1e-6F * square);
+    inverse->round = form->round * scale;
+    inverse->oblong = cx_scale(form->oblong, -scale);
 }
 
-curvature pyharm_curvature_left(curvature own, curvature other) {
-    const curvature inverse = pyharm_curvature_inverse(other);
-    const curvature left = {own.round - inverse.round, cx_sub(own.oblong, cx_conj(inverse.oblong))};
-    return left;
+pyharm_complex pyharm_ellipse_solve(const ellipse *form, pyharm_complex image) {
+    ellipse inverse;
+    pyharm_ellipse_invert(&inverse, form);
+    return cx_add(cx_scale(image, inverse.round), cx_mul_conj(inverse.oblong, image));
+}
+
+void pyharm_curvature_couple(ellipse *form, const ellipse *other_form) {
+    ellipse inverse;
+    pyharm_ellipse_invert(&inverse, other_form);
+    form->round -= inverse.round;
+    form->oblong = cx_sub(form->oblong, cx_conj(inverse.oblong));
 }

@@ -8,44 +8,36 @@
 
 #include "estimate/attempt.h"
 
-/* Where pyharm_score_terms() leaves its results in `scratch`. Two columns between are free. */
-enum { TERM_COLUMNS = 0, SPARE_COLUMNS = TERMS, SLOPE_COLUMNS = TERMS + 2U };
+/* Where pyharm_score_terms() leaves its results in `scratch`. The column after WHITE_COLUMN, and
+ * those from FREE_COLUMNS on, are left alone. */
+enum {
+    TERM_COLUMNS = 0,
+    WHITE_COLUMN = TERMS,
+    SLOPE_COLUMNS = TERMS + 2U,
+    FREE_COLUMNS = SLOPE_COLUMNS + TERMS
+};
 
-/* Whitens source s into the first spare column, and evaluates the terms and their slopes. */
+/* Whitens source s, and evaluates the terms and their slopes. */
 void pyharm_score_terms(attempt *self, uint32_t s);
 
-/* A real quadratic form of a complex number a: round * |a|^2 + Re(oblong * a^2). */
-typedef struct {
-    float round;
-    pyharm_complex oblong;
-} curvature;
+/* The mean of minus the log-likelihood, as a * `other` is added to a source, curves like the
+ * quadratic form of this ellipse. `other` is a covariance: the means of |x|^2 and x^2. */
+void pyharm_curvature(ellipse *form, const source *own, const ellipse *other, float gain);
 
-/* The means of |x|^2 and x^2. */
-typedef struct {
-    float power;
-    pyharm_complex square;
-} spread;
+/* Takes from a curvature what is lost when the other source's mixture adapts. The likelihood's
+ * determinant couples the two coefficients a and b through 2 Re(a b). */
+void pyharm_curvature_couple(ellipse *form, const ellipse *other_form);
 
-/* How the mean of minus the log-likelihood curves when a * other is added to a source. */
-static inline curvature curvature_of(spread score, spread other, float gain) {
-    const curvature form = {gain * score.power * other.power,
-                            cx_scale(cx_mul_conj(other.square, score.square), gain)};
-    return form;
-}
+/* The a that the ellipse takes to `image`. */
+pyharm_complex pyharm_ellipse_solve(const ellipse *form, pyharm_complex image);
 
-/* The sums of a column that is followed by its conjugate. */
-static inline spread spread_at(const pyharm_complex *gram, uint32_t k) {
-    const spread sums = {gram_power(gram, k), gram_at(gram, k, k + 1U)};
+void pyharm_ellipse_invert(ellipse *inverse, const ellipse *form);
+
+/* The covariance of a column that is followed by its conjugate. */
+static inline ellipse covariance_at(const pyharm_complex *gram, uint32_t k, float mean) {
+    const ellipse sums = {mean * gram_power(gram, k),
+                          cx_scale(cx_conj(gram[TRIANGLE(k + 1U) + k]), mean)};
     return sums;
 }
-
-/* Half the form's gradient at a. */
-pyharm_complex pyharm_curvature_apply(curvature form, pyharm_complex a);
-
-curvature pyharm_curvature_inverse(curvature form);
-
-/* The curvature that is left for one source when the other's mixture adapts to it. The
- * likelihood's determinant couples their coefficients a and b through 2 Re(a b). */
-curvature pyharm_curvature_left(curvature own, curvature other);
 
 #endif

@@ -19,130 +19,116 @@
 #define GRIP_MARGIN     0.2F
 #define LEAST_STIFFNESS 0.2F
 
-/* In the first round the whitener is zero, so all samples count alike. */
+/* No ellipse is taken to be thinner than about 1 : 140. */
+#define MOST_ELONGATED 0.9999F
+
+/* Sums weight + j weight |e|^2, and weight e^2. In the first round the whitener is zero, so all
+ * samples count alike. */
 void pyharm_shape_block(attempt *self) {
-    column *white = &self->scratch[0];
-    column *weighted = &self->scratch[1];
-    column *square = &self->scratch[2];
+    column *sizes = &self->scratch[0];
+    column *square = &self->scratch[1];
     for (uint32_t s = 0; s < SOURCES; s++) {
-        const whitener *shape = &self->sources[s].shape;
-        pyharm_columns_map(white, &self->signal[s], shape->direct, shape->mirrored);
+        pyharm_columns_map(sizes, &self->signal[s], &self->sources[s].whitener);
         for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
             const pyharm_complex e = column_get(&self->signal[s], row);
-            const float weight =
-                self->present.re[row] / (HALF_WEIGHT_POWER + cx_norm(column_get(white, row)));
-            column_set(weighted, row, cx(weight, weight * cx_norm(e)));
+            const float weight = 1.0F / (HALF_WEIGHT_POWER + cx_norm(column_get(sizes, row)));
+            column_set(sizes, row, cx(weight, weight * cx_norm(e)));
             column_set(square, row, cx_scale(cx_mul(e, e), weight));
         }
-        self->now.sums.shape[s].weight += pyharm_columns_total(weighted->re);
-        self->now.sums.shape[s].power += pyharm_columns_total(weighted->im);
-        self->now.sums.shape[s].square.re += pyharm_columns_total(square->re);
-        self->now.sums.shape[s].square.im += pyharm_columns_total(square->im);
+        pyharm_columns_add_products(self->now.sums.shape[s], &self->present, self->scratch, 2U);
     }
 }
 
 pass pyharm_shape_end(attempt *self) {
     for (uint32_t s = 0; s < SOURCES; s++) {
-        const float mean = 1.0F / self->now.sums.shape[s].weight;
-        self->sources[s].shape = pyharm_whitener(self->now.sums.shape[s].power * mean,
-                                                 cx_scale(self->now.sums.shape[s].square, mean));
+        const pyharm_complex *conjugates = self->now.sums.shape[s];
+        const float power = 1e-12F - conjugates[0].im;
+        const pyharm_complex elongation = cx_scale(cx_conj(conjugates[1]), MOST_ELONGATED / power);
+        const float roundness = float_sqrt(float_max(1.0F - cx_norm(elongation), 1e-4F));
+        const float gain =
+            float_sqrt(conjugates[0].re / (2.0F * power * (1.0F + roundness))) / roundness;
+        self->sources[s].whitener.round = gain * (1.0F + roundness);
+        self->sources[s].whitener.oblong = cx_scale(elongation, -gain);
     }
     return PASS_SCORE;
 }
 
 /* The triangle holds the terms, the other source and its conjugate. */
-enum { OTHER = SPARE_COLUMNS, OTHER_MIRRORED };
+enum { OTHER = TERMS, OTHER_MIRRORED };
 
 void pyharm_score_block(attempt *self) {
-
+    const column *slopes = &self->scratch[SLOPE_COLUMNS];
+    column *other = &self->scratch[OTHER];
     for (uint32_t s = 0; s < SOURCES; s++) {
         pyharm_score_terms(self, s);
-        pyharm_columns_mirror(&self->scratch[OTHER], &self->signal[1U - s]);
+        pyharm_columns_mirror(other, &self->signal[1U - s]);
         pyharm_columns_add_gram(self->now.sums.score[s].gram, self->scratch, TERMS + 2U);
-        column *power = &self->scratch[OTHER];
         for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
-            column_set(power, row, cx(cx_norm(column_get(power, row)), 0.0F));
+            column_set(other, row, cx(cx_norm(column_get(other, row)), 0.0F));
         }
-        for (uint32_t k = 0; k < 2U; k++) {
-            pyharm_columns_add_products(self->now.sums.score[s].slopes[k],
-                                        k == 0 ? &self->present : power,
-                                        &self->scratch[SLOPE_COLUMNS], TERMS);
-        }
+        pyharm_columns_add_products(self->now.sums.score[s].slopes[0], &self->present, slopes,
+                                    TERMS);
+        pyharm_columns_add_products(self->now.sums.score[s].slopes[1], other, slopes, TERMS);
     }
 }
 
-/* The sum of the whitened source's score times the conjugate of a column. */
-static pyharm_complex score_times(const source *own, const pyharm_complex *gram, uint32_t other) {
-    pyharm_complex sum = cx(0.0F, 0.0F);
-    for (uint32_t k = 0; k < TERMS; k++) {
-        sum = cx_add(sum, cx_mul(own->score[k], gram_at(gram, k, other)));
-    }
-    return sum;
+/* From the sums of a column times the conjugate of each term, minus that of the score times the
+ * column's conjugate. */
+static pyharm_complex against_score(const source *own, const pyharm_complex *sums) {
+    return pyharm_less_products(cx(0.0F, 0.0F), own->score, sums, TERMS);
 }
 
-/* Learns the score of source s. Gives the slope and the curvature of minus the log-likelihood
- * with respect to adding some of the other source to it. */
-static pyharm_complex learn(attempt *self, uint32_t s, curvature *form) {
+/* Learns the score of source s. Gives the curvature of minus the log-likelihood with respect to
+ * adding some of the other source to it, and returns the slope, downhill. */
+static pyharm_complex learn(attempt *self, uint32_t s, ellipse *form) {
     source *own = &self->sources[s];
     const pyharm_complex *gram = self->now.sums.score[s].gram;
     const pyharm_complex *slopes = self->now.sums.score[s].slopes[0];
-    const float mean = 1.0F / (float)self->found.changes;
+    const float mean = 1.0F / self->found.changes;
     for (uint32_t k = 0; k < TERMS; k++) {
         own->score[k] = slopes[k];
     }
-    const float first_gain = cx_norm(slopes[0]) / gram_power(gram, 0);
-    own->information =
-        mean * pyharm_columns_fit(own->score, gram, TERMS, TERM_CHANCE * mean * first_gain);
+    const float chance = TERM_CHANCE * mean * cx_norm(slopes[0]) / gram_power(gram, 0);
+    own->information = mean * pyharm_columns_fit(own->score, gram, TERMS, chance);
+    own->other = covariance_at(gram, OTHER, mean);
+    own->grip = against_score(own, self->now.sums.score[s].slopes[1]).re /
+                (against_score(own, slopes).re * own->other.round);
 
-    /* The whitener, being symmetric, also takes the score back to the source's own axes. */
-    const float direct = own->shape.direct;
-    const pyharm_complex mirrored = own->shape.mirrored;
-    const spread score = {own->information * (direct * direct + cx_norm(mirrored)),
-                          cx_scale(mirrored, 2.0F * own->information * direct)};
-    const spread other = {mean * gram_power(gram, OTHER),
-                          cx_scale(gram_at(gram, OTHER, OTHER_MIRRORED), mean)};
-    float plain = 0.0F;
-    float joint = 0.0F;
-    for (uint32_t k = 0; k < TERMS; k++) {
-        plain += cx_mul_conj(own->score[k], slopes[k]).re;
-        joint += cx_mul_conj(own->score[k], self->now.sums.score[s].slopes[1][k]).re;
-    }
-    own->grip = joint / (plain * other.power);
     const float stiffness = float_clamp(own->grip + GRIP_MARGIN, LEAST_STIFFNESS, 1.0F);
-    *form = curvature_of(score, other, stiffness * (1.0F + DAMPING + DAMPING_SAMPLES * mean));
-    return cx_scale(cx_add(cx_scale(score_times(own, gram, OTHER), direct),
-                           cx_mul_conj(mirrored, score_times(own, gram, OTHER_MIRRORED))),
-                    mean);
+    pyharm_curvature(form, own, &own->other, stiffness * (1.0F + DAMPING + DAMPING_SAMPLES * mean));
+    const pyharm_complex direct = against_score(own, &gram[TRIANGLE(OTHER)]);
+    const pyharm_complex mirrored = against_score(own, &gram[TRIANGLE(OTHER_MIRRORED)]);
+    return cx_scale(
+        cx_add(cx_scale(direct, own->whitener.round), cx_mul_conj(own->whitener.oblong, mirrored)),
+        mean);
 }
 
 pass pyharm_score_end(attempt *self) {
-    curvature form[SOURCES];
-    pyharm_complex slope[SOURCES];
+    ellipse form[SOURCES];
+    pyharm_complex downhill[SOURCES];
     pyharm_complex step[SOURCES];
     for (uint32_t s = 0; s < SOURCES; s++) {
-        slope[s] = learn(self, s, &form[s]);
+        downhill[s] = learn(self, s, &form[s]);
     }
     float gain = 0.0F;
+    float length = 1.0F;
     for (uint32_t s = 0; s < SOURCES; s++) {
-        const uint32_t other = 1U - s;
-        curvature left = pyharm_curvature_left(form[s], form[other]);
-        left.round = float_max(left.round, cx_abs(left.oblong) +
-                                               DAMPING * (form[s].round - cx_abs(form[s].oblong)));
-        const pyharm_complex coupled =
-            pyharm_curvature_apply(pyharm_curvature_inverse(form[other]), slope[other]);
-        step[s] = pyharm_curvature_apply(pyharm_curvature_inverse(left),
-                                         cx_sub(cx_conj(coupled), slope[s]));
+        ellipse coupled = form[s];
+        const float least = DAMPING * (coupled.round - cx_abs(coupled.oblong));
+        pyharm_curvature_couple(&coupled, &form[1U - s]);
+        coupled.round = float_max(coupled.round, cx_abs(coupled.oblong) + least);
+        const pyharm_complex others_step = pyharm_ellipse_solve(&form[1U - s], downhill[1U - s]);
+        step[s] = pyharm_ellipse_solve(&coupled, cx_sub(downhill[s], cx_conj(others_step)));
         self->sources[s].last_step = cx_norm(step[s]);
-        gain -= cx_mul_conj(step[s], slope[s]).re;
+        length *= cx_abs(step[s]);
+        gain += cx_mul_conj(step[s], downhill[s]).re;
     }
     if (!pyharm_is_finite(gain)) {
         return PASS_DONE;
     }
-    const float length = float_sqrt(cx_abs(cx_mul(step[0], step[1])));
-    const float share = LONGEST_STEP / float_max(length, LONGEST_STEP);
+    const float share = LONGEST_STEP / float_max(float_sqrt(length), LONGEST_STEP);
     pyharm_sources_mix(self, cx_scale(step[0], share), cx_scale(step[1], share));
 
-    const bool settled =
-        ++self->round >= FEWEST_ROUNDS && gain * (float)self->found.changes < SETTLED;
+    const bool settled = ++self->round >= FEWEST_ROUNDS && gain * self->found.changes < SETTLED;
     return settled || self->round == MOST_ROUNDS ? PASS_PRECISION : PASS_SHAPE;
 }

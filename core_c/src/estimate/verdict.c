@@ -28,15 +28,15 @@ static float passivity(const candidate *side, float angle_error) {
 
 /* Whether V + z I is a small part of V itself, not only of its changes. */
 static bool explains_levels(const survey *found, pyharm_complex z) {
-    const float left = found->level[VOLTAGE] + cx_norm(z) * found->level[CURRENT] +
-                       2.0F * cx_mul_conj(found->level_cross, z).re;
-    return left < 0.04F * found->level[VOLTAGE];
+    const float left = found->levels.residual + cx_norm(z) * found->levels.current +
+                       2.0F * cx_mul_conj(found->levels.cross, z).re;
+    return left < 0.04F * found->levels.residual;
 }
 
 /* The changes follow a negative resistance. Either the customer is idle and z is -Zc, or the
  * sensor is reversed and z is -Zu. The latter is inductive, and small beside V / I. */
 static pyharm_cause why_active(const survey *found, pyharm_complex z) {
-    const bool small = cx_norm(z) * found->level[CURRENT] < 4.0F * found->level[VOLTAGE];
+    const bool small = cx_norm(z) * found->levels.current < 4.0F * found->levels.residual;
     return z.im < 0.0F && small && !explains_levels(found, z) ? PYHARM_CAUSE_SENSOR_REVERSED
                                                               : PYHARM_CAUSE_CUSTOMER_IDLE;
 }
@@ -54,19 +54,18 @@ static bool is_active(const candidate *side) {
 /* A step at another order leaks into this one for a window or two, and then is gone. */
 static bool is_only_pulses(const attempt *self) {
     const survey *found = &self->found;
-    const float changes = (float)found->changes;
-    const bool many_dropped = (float)found->outliers > 0.02F * changes;
+    const float dropped = found->outliers / found->changes;
     if (self->line.around_zero) {
-        return many_dropped || self->line.events < 0.25F * changes;
+        return found->pulsing && (dropped > 0.02F || self->line.events < 0.25F * found->changes);
     }
-    return many_dropped && found->outliers_agree && self->line.reversal > PULSE_REVERSAL;
+    return found->outliers_agree && dropped > 0.05F && self->line.reversal > PULSE_REVERSAL;
 }
 
 /* The gravest comes first, so that PYHARM_CAUSE_SIDE_UNKNOWN means that nothing else is wrong. */
 static pyharm_cause find_doubt(const attempt *self, const candidate *customer,
                                bool utility_drives) {
     const candidate *utility = &self->utility;
-    if (self->line.reversal > NOISE_REVERSAL && self->line.unrelated && !is_within(utility, 0.3F)) {
+    if (self->line.like_noise && !is_within(utility, 0.3F)) {
         return PYHARM_CAUSE_NO_SIGNAL;
     }
     if (is_active(utility) || (utility_drives && !is_within(utility, 0.5F))) {
@@ -77,7 +76,7 @@ static pyharm_cause find_doubt(const attempt *self, const candidate *customer,
     if (self->found.radial_share < 0.05F && explains_levels(&self->found, utility->z)) {
         return PYHARM_CAUSE_NO_SIGNAL;
     }
-    if (self->line.events < FEWEST_EVENTS || is_only_pulses(self)) {
+    if (self->keep_outliers || self->line.events < FEWEST_EVENTS || is_only_pulses(self)) {
         return PYHARM_CAUSE_FEW_EVENTS;
     }
     /* Reversing the sensor swaps Zu and Zc, and the usual circuit then looks like this. */
@@ -98,14 +97,14 @@ static pyharm_cause why_no_regression(const attempt *self) {
         return PYHARM_CAUSE_TOO_FEW_SAMPLES;
     }
     if (self->found.changes < FEWEST_CHANGES) {
-        return self->found.changes > 0 ? PYHARM_CAUSE_FEW_EVENTS : PYHARM_CAUSE_NO_SIGNAL;
+        return self->found.changes > 0.0F ? PYHARM_CAUSE_FEW_EVENTS : PYHARM_CAUSE_NO_SIGNAL;
     }
     return self->line.absent ? PYHARM_CAUSE_NO_SIGNAL : PYHARM_CAUSE_NONE;
 }
 
 void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate) {
     pyharm_estimate_reject(estimate, why_no_regression(self));
-    estimate->samples = self->found.changes;
+    estimate->samples = (uint32_t)self->found.changes;
     if (estimate->cause != PYHARM_CAUSE_NONE) {
         return;
     }
@@ -124,7 +123,7 @@ void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate) {
     const bool murky = own_odds < 0.0F && self->line.scatter > cx_abs(self->line.z);
     const bool assigned = rival ? float_abs(odds) > LEAST_ODDS : !murky;
     utility->radius += assigned ? 0.0F : float_max(apart, cx_abs(utility->z));
-    self->loop_admittance = loop_admittance(utility, customer);
+    self->loop_admittance = pyharm_loop_admittance(utility, customer);
 
     const pyharm_cause cause = find_doubt(self, customer, utility_drives);
     estimate->cause = (uint8_t)cause;
@@ -132,8 +131,8 @@ void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate) {
         return;
     }
     if (cause != PYHARM_CAUSE_CUSTOMER_IDLE && is_within(utility, 3.0F) && !is_active(utility)) {
-        estimate->z_utility = cx_scale(utility->z, self->found.ohms);
-        estimate->radius = utility->radius * self->found.ohms;
+        estimate->z_utility = cx_scale(utility->z, ohms_of(&self->found));
+        estimate->radius = utility->radius * ohms_of(&self->found);
         if (cause == PYHARM_CAUSE_FEW_EVENTS) {
             estimate->radius += RELIABLE_RADIUS * cx_abs(estimate->z_utility);
         }
@@ -146,7 +145,7 @@ void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate) {
         (cause == PYHARM_CAUSE_SENSOR_REVERSED && estimate->verdict == PYHARM_REJECTED);
     if (assigned && distinct && !misread && is_within(customer, CUSTOMER_RADIUS) &&
         customer->z.re < 0.5F * customer->radius) {
-        estimate->z_customer = cx_scale(customer->z, -self->found.ohms);
-        estimate->customer_radius = customer->radius * self->found.ohms;
+        estimate->z_customer = cx_scale(customer->z, -ohms_of(&self->found));
+        estimate->customer_radius = customer->radius * ohms_of(&self->found);
     }
 }

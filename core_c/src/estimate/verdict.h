@@ -14,6 +14,13 @@ static inline void withhold_customer(pyharm_estimate *estimate) {
     estimate->customer_radius = float_infinity();
 }
 
+/* The radius over the magnitude of z_utility; infinite without one. */
+float pyharm_relative_radius(const pyharm_estimate *estimate);
+
+/* The radius of `value`, given that of a yardstick; infinite if either is absent. */
+float pyharm_radius_around(const pyharm_complex *value, const pyharm_complex *yardstick,
+                           float radius);
+
 /* An estimate without values. */
 void pyharm_estimate_reject(pyharm_estimate *estimate, pyharm_cause cause);
 
