@@ -36,7 +36,7 @@ class Table:
         below = np.clip(np.searchsorted(self.frequency, hertz, "right") - 1, 0, count - 2)
         above = below + 1
         along = (hertz - self.frequency[below]) / (self.frequency[above] - self.frequency[below])
-        between = self.continuous & (along >= 0) & (along <= 1)
+        between = self.continuous & (hertz >= self.frequency[0]) & (hertz <= self.frequency[-1])
         holds = between | self._reaches(below, hertz) | self._reaches(above, hertz)
         line = scale(self.correction[below], _ONE - along) + scale(self.correction[above], along)
         return np.where(holds, line, _ABSENT)

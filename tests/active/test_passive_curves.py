@@ -9,8 +9,8 @@ def test_two_minutes_give_the_source_and_the_load_curve(tmp_path):
     estimates = passive.estimate(tmp_path, "even")
     source, load = passive.errors(estimates)
     radius = np.array([each.radius for each in estimates]) / np.abs(passive.truth()[0])
-    assert np.isfinite(source).mean() > 0.9
-    assert np.nanmedian(source) < 0.05
-    assert np.mean(source <= radius) > 0.85
-    assert np.isfinite(load).mean() > 0.4
-    assert np.nanmedian(load) < 0.06
+    assert np.isfinite(source).mean() > 0.95
+    assert np.nanmedian(source) < 0.025
+    assert np.mean(source <= radius) > 0.9
+    assert np.isfinite(load).mean() > 0.85
+    assert np.nanmedian(load) < 0.03

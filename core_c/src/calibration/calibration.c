@@ -2,10 +2,16 @@
 
 #include "common/complex_math.h"
 #include "common/elementary.h"
-#include "common/within.h"
 
-static bool reaches(const pyharm_calibration_point *point, float frequency) {
-    return float_abs(frequency - point->frequency) <= PYHARM_CALIBRATION_REACH * point->frequency;
+static bool any_reaches(const pyharm_calibration_point *point, const pyharm_calibration_point *last,
+                        float frequency) {
+    for (; point <= last; point++) {
+        if (float_abs(frequency - point->frequency) <=
+            PYHARM_CALIBRATION_REACH * point->frequency) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* The first of the two points around `frequency`, or of the two at the nearer end. */
@@ -31,15 +37,16 @@ pyharm_complex pyharm_calibration_at(const pyharm_calibration *table, float freq
         return pyharm_absent();
     }
     const pyharm_calibration_point *below = find_pair(table, frequency);
-    if (table->count == 1U) {
-        return reaches(below, frequency) ? below->correction : pyharm_absent();
-    }
-    const pyharm_calibration_point *above = below + 1;
-    const float along = (frequency - below->frequency) / (above->frequency - below->frequency);
-    const bool between = table->continuous && float_within(along, 0.0F, 1.0F);
-    if (!between && !reaches(below, frequency) && !reaches(above, frequency)) {
+    const pyharm_calibration_point *above = table->count > 1U ? below + 1 : below;
+    const bool between =
+        table->continuous && frequency >= below->frequency && frequency <= above->frequency;
+    if (!between && !any_reaches(below, above, frequency)) {
         return pyharm_absent();
     }
+    if (above == below) {
+        return below->correction;
+    }
+    const float along = (frequency - below->frequency) / (above->frequency - below->frequency);
     return cx_add(cx_scale(below->correction, 1.0F - along), cx_scale(above->correction, along));
 }
 

@@ -232,10 +232,12 @@ static void learn(pyharm_equalizer *self, const arrays *a, float output) {
 /* Puts a sample, or 0 for a bad one, at the front of a history. Returns whether it was good. */
 static bool remember(pyharm_equalizer *self, float *history, uint32_t length, float sample) {
     const bool good = float_within(sample, -self->largest, self->largest);
-    for (uint32_t index = length - 1U; index > 0U; index--) {
-        history[index] = history[index - 1U];
+    float newer = good ? sample : 0.0F;
+    for (uint32_t index = 0; index < length; index++) {
+        const float older = history[index];
+        history[index] = newer;
+        newer = older;
     }
-    history[0] = good ? sample : 0.0F;
     if (!good) {
         self->bad_samples++;
         pause_learning(self, length);
