@@ -47,8 +47,8 @@ def record(
     mains = np.exp(2j * np.pi * np.cumsum(nominal + drift * wander()) / rate)
     for order, phasors in standing.items():
         if order * nominal < 0.49 * rate:
-            wave = np.sqrt(2) * mains**order * (1 + (0.001 if order == 1 else 0.1) * wander())
-            samples += np.outer(wave.real, phasors.real) - np.outer(wave.imag, phasors.imag)
+            wave = mains**order * (np.sqrt(2) * (1 + (0.001 if order == 1 else 0.1) * wander()))
+            samples += wave.view(np.float64).reshape(-1, 2) @ [phasors.real, -phasors.imag]
     noise = np.abs(standing[1]) * 10 ** (-snr / 20)
     return np.asarray(samples + noise * rng.standard_normal(samples.shape))
 

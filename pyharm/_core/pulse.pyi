@@ -2,7 +2,6 @@ from numpy.typing import ArrayLike
 
 from pyharm._arrays import Complex64s
 
-def pulse(frequency: float, k: float, time: float) -> complex: ...
 def sweep(
     count: int,
     *,

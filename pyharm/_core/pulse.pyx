@@ -4,7 +4,7 @@ from libc.stdint cimport uint32_t
 
 import numpy as np
 
-from pyharm._core.base cimport PYHARM_OK, pyharm_complex, pyharm_status, to_python
+from pyharm._core.base cimport PYHARM_OK, pyharm_complex, pyharm_status
 
 
 cdef extern from "pyharm/pulse.h" nogil:
@@ -17,14 +17,9 @@ cdef extern from "pyharm/pulse.h" nogil:
     ctypedef struct pyharm_sweep:
         pass
 
-    pyharm_complex pyharm_pulse(float frequency, float k, float time)
     pyharm_sweep_config pyharm_sweep_defaults()
     pyharm_status pyharm_sweep_init(pyharm_sweep *sweep, const pyharm_sweep_config *config)
     pyharm_complex pyharm_sweep_next(pyharm_sweep *sweep)
-
-
-def pulse(float frequency, float k, float time):
-    return to_python(pyharm_pulse(frequency, k, time))
 
 
 def sweep(

@@ -53,8 +53,7 @@ class Table:
         """Correct one channel's phasors of one window."""
         orders = np.arange(len(phasors))
         corrected = multiply(phasors, self.at(orders.astype(np.float32) * np.float32(fundamental)))
-        if turn:
-            corrected = multiply(corrected, np.conj(unit_phasor(orders * turn)))
+        corrected = multiply(corrected, np.conj(unit_phasor(orders * turn)))
         corrected = np.where(np.isfinite(corrected), corrected, _ABSENT)
         return np.where(orders == 0, phasors, corrected)
 

@@ -40,7 +40,7 @@ class Equalizer:
         self._sensor = np.zeros(taps, np.float32)  # newest first
         self._reference = np.zeros(delay + len(self._transfer), np.float32)
 
-        self._learning_wait = max(taps, len(self._reference)) - 1
+        self._learning_wait = self._pause = taps + len(self._transfer)
         self._sensor_wait = self._learnt = self._steady_checks = self._bad_samples = 0
         self._error_energy = self._wanted_energy = _ZERO
         self._squared_error = _ONE
@@ -53,7 +53,7 @@ class Equalizer:
             if not self._remember(self._sensor, sample):
                 self._sensor_wait = self._taps
             if wanted is None:
-                self._learning_wait = max(self._learning_wait, len(self._reference))
+                self._learning_wait = self._pause
             else:
                 self._remember(self._reference, wanted[n])
             filtered = _total(self._weights * self._sensor)
@@ -84,7 +84,7 @@ class Equalizer:
         history[:] = np.append(sample if good else _ZERO, history[:-1])
         if not good:
             self._bad_samples += 1
-            self._learning_wait = max(self._learning_wait, len(history))
+            self._learning_wait = self._pause
         return good
 
     def _learn(self, output: np.float32) -> None:
@@ -97,7 +97,7 @@ class Equalizer:
         if self._learnt % _LOAD_PERIOD == 0:
             # A faint made-up row asks one weight to stay as it is.
             row = np.zeros(self._taps + 1, np.float32)
-            row[(self._learnt // _LOAD_PERIOD - 1) % self._taps] = 1
+            row[self._learnt // _LOAD_PERIOD % self._taps] = 1
             self._absorb(row, np.float32(1e-8) * np.float32(_LOAD_PERIOD * self._taps), _ONE)
         if self._learnt % _FOLD_PERIOD == 0:
             self._fold()

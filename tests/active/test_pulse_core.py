@@ -20,16 +20,12 @@ SWEEP = {
 LENGTH = 5 * 1001 * 2
 
 
-@given(st.floats(60, 3000), st.floats(1, 500), st.floats(-0.03, 0.03))
-def test_pulse_is_equation_12(frequency, k, time):
-    expected = np.exp(-k * np.pi * frequency * time**2 / 2 + 2j * np.pi * frequency * time)
-    assert core.pulse(frequency, k, time) == pytest.approx(expected, abs=1e-4)
-    assert core.pulse(frequency, k, time) == twin.pulse(frequency, k, time)
-
-
-@pytest.mark.parametrize("arguments", [(np.nan, 1, 0), (100, -1, 0), (100, 1, np.inf), (0, 1, 0)])
-def test_senseless_pulse_is_zero(arguments):
-    assert core.pulse(*arguments) == 0
+@given(st.floats(100, 3000), st.floats(25, 500))
+def test_pulse_is_equation_12(frequency, k):
+    time = np.arange(-500, 501) / 8000
+    expected = 3 * np.exp(-k * np.pi * frequency * time**2 / 2 + 2j * np.pi * frequency * time)
+    pulse = core.sweep(1001, **{**SWEEP, "pulses": 1, "first": frequency, "k": k})
+    np.testing.assert_allclose(pulse, expected, atol=1e-4)
 
 
 @given(st.integers(0, 1000), st.sampled_from([0, 25, 80.5]), st.booleans())

@@ -14,7 +14,8 @@
  * correcting, it does the whole job at a small part of the cost.
  *
  * A sample costs about 1.1 * taps * (taps + 4) multiply-adds and 1.2 * taps divisions while the
- * filter learns, and `taps` multiply-adds otherwise. Results do not depend on the block size.
+ * filter learns, and `taps` multiply-adds otherwise. To spare the processor, give it the reference
+ * for only some of the blocks. Results do not depend on the block size.
  * An equalizer holds no pointers, so its memory may be moved or stored.
  */
 #ifndef PYHARM_EQUALIZER_H

@@ -21,13 +21,10 @@
 extern "C" {
 #endif
 
-/* One pulse of amplitude 1, `time` seconds from its centre. It is 0 where the envelope is below
- * 1.2e-7, and for arguments that are not finite or a k * frequency that is not positive. */
-pyharm_complex pyharm_pulse(float frequency, float k, float time);
-
 /* A sweep is a row of slots, each with one pulse at its centre. A slot must hold ten widths of its
  * pulse. `pyharm scan` needs five cycles of the mains more than that, to see the standing waveform.
- * Pulse p, from 0, has the frequency first + p * step. */
+ * Pulse p, from 0, has the frequency first + p * step, and ends where its envelope is e^-16.
+ * For a single pulse, set `pulses` to 1. */
 typedef struct {
     float rate;       /* calls a second, at most 1e7; default 12,800 */
     float first;      /* hertz; default 100 */
@@ -36,7 +33,7 @@ typedef struct {
     uint32_t slot;    /* samples for each pulse, at most 2^24; default 3,200 */
     uint32_t repeats; /* of the whole sweep, or 0 to go on for ever; default 1 */
     float width;      /* seconds, the same for every pulse; default 0.012 */
-    float k;          /* per second; if it is not 0, the default, it sets the widths instead */
+    float k;          /* per second; if above 0, the default, it sets the widths instead */
     float amplitude;  /* at the peak, from 0 to 1e9; default 1 */
     /* Null, the default, or a factor from 0 to 1 for each pulse's amplitude, to go gently near a
      * resonance. The array must outlive the sweep. */

@@ -4,25 +4,8 @@
 #include "common/elementary.h"
 #include "common/within.h"
 
-#define LAST_EXPONENT   16.0F  /* the envelope ends at e^-16 */
-#define WIDTHS_PER_SLOT 9.999F /* ten, less room for rounding */
-
-/* `sharpness` is 1 / width^2. */
-static pyharm_complex gaussian_pulse(float frequency, float sharpness, float time) {
-    const float exponent = 0.5F * sharpness * (time * time);
-    if (!float_within(exponent, 0.0F, LAST_EXPONENT)) {
-        return cx(0.0F, 0.0F);
-    }
-    return cx_scale(pyharm_cis(frequency * time), pyharm_exp(-exponent));
-}
-
-pyharm_complex pyharm_pulse(float frequency, float k, float time) {
-    const float sharpness = k * PYHARM_PI * frequency;
-    if (!pyharm_is_finite(sharpness) || sharpness <= 0.0F) {
-        return cx(0.0F, 0.0F);
-    }
-    return gaussian_pulse(frequency, sharpness, time);
-}
+#define LAST_EXPONENT 16.0F  /* the envelope ends at e^-16 */
+#define SLOT_SQUARED  99.99F /* ten widths, less room for rounding */
 
 pyharm_sweep_config pyharm_sweep_defaults(void) {
     const pyharm_sweep_config config = {
@@ -44,25 +27,28 @@ static float frequency_of(const pyharm_sweep_config *config, uint32_t pulse) {
     return config->first + (float)pulse * config->step;
 }
 
+/* 1 / width^2 */
 static float sharpness_at(const pyharm_sweep_config *config, float frequency) {
     return config->k > 0.0F ? config->k * PYHARM_PI * frequency
                             : 1.0F / (config->width * config->width);
 }
 
+static float factor_of(const pyharm_sweep_config *config, uint32_t pulse) {
+    return config->shape != NULL ? config->shape[pulse] : 1.0F;
+}
+
 static bool pulse_is_supported(const pyharm_sweep_config *config, uint32_t pulse) {
     const float frequency = frequency_of(config, pulse);
-    const float widths = (float)config->slot / config->rate * //
-                         float_sqrt(sharpness_at(config, frequency));
-    return float_within(frequency, 1e-3F, 0.499999F * config->rate) &&
-           float_within(widths, WIDTHS_PER_SLOT, 1e9F) &&
-           (config->shape == NULL || float_within(config->shape[pulse], 0.0F, 1.0F));
+    const float seconds = (float)config->slot / config->rate;
+    return float_within(frequency / config->rate, 1e-9F, 0.499999F) &&
+           float_within(seconds * seconds * sharpness_at(config, frequency), SLOT_SQUARED, 1e30F) &&
+           float_within(factor_of(config, pulse), 0.0F, 1.0F);
 }
 
 static bool is_supported(const pyharm_sweep_config *config) {
     bool supported = float_within(config->rate, 1.0F, 1e7F) && config->pulses >= 1U &&
                      config->pulses <= UINT16_MAX && config->slot <= (1UL << 24) &&
-                     float_within(config->amplitude, 0.0F, 1e9F) &&
-                     float_within(config->k, 0.0F, 1e9F) && (config->k > 0 || config->width > 0);
+                     float_within(config->amplitude, 0.0F, 1e9F);
     for (uint32_t pulse = 0; supported && pulse < config->pulses; pulse++) {
         supported = pulse_is_supported(config, pulse);
     }
@@ -105,8 +91,11 @@ pyharm_complex pyharm_sweep_next(pyharm_sweep *sweep) {
     const float frequency = frequency_of(config, sweep->pulse);
     const int32_t from_centre = (int32_t)sweep->sample - (int32_t)(config->slot / 2U);
     const float time = (float)from_centre / config->rate;
-    const float factor = config->shape != NULL ? config->shape[sweep->pulse] : 1.0F;
+    const float peak = config->amplitude * factor_of(config, sweep->pulse);
+    const float exponent = 0.5F * sharpness_at(config, frequency) * (time * time);
     advance(sweep);
-    return cx_scale(gaussian_pulse(frequency, sharpness_at(config, frequency), time),
-                    config->amplitude * factor);
+    if (exponent > LAST_EXPONENT) {
+        return cx(0.0F, 0.0F);
+    }
+    return cx_scale(pyharm_cis(frequency * time), peak * pyharm_exp(-exponent));
 }

@@ -63,10 +63,8 @@ pyharm_status pyharm_calibration_apply(const pyharm_calibration *table, float fu
     }
     for (uint32_t order = 1; order < orders; order++) {
         const pyharm_complex correction = pyharm_calibration_at(table, (float)order * fundamental);
-        pyharm_complex corrected = cx_mul(phasors[order], correction);
-        if (turn != 0U) {
-            corrected = cx_mul_conj(corrected, pyharm_unit_phasor(order * turn));
-        }
+        const pyharm_complex corrected =
+            cx_mul_conj(cx_mul(phasors[order], correction), pyharm_unit_phasor(order * turn));
         phasors[order] = pyharm_complex_is_finite(corrected) ? corrected : pyharm_absent();
     }
     return PYHARM_OK;

@@ -25,7 +25,6 @@ struct pyharm_equalizer {
     float unit_weight; /* 1 / level^2 */
     float largest;
     uint32_t learnt;        /* samples, modulo 2^32 */
-    uint32_t next_loaded;   /* the tap that the next made-up row holds */
     uint32_t sensor_wait;   /* samples until a bad one has left the sensor's history */
     uint32_t learning_wait; /* samples until both histories are full of good ones */
     uint32_t steady_checks; /* in a row */
@@ -86,16 +85,15 @@ size_t pyharm_equalizer_size(const pyharm_equalizer_config *config) {
                      float_within(config->tolerance, 1e-9F, 1.0F);
     for (uint32_t tap = 0; supported && tap < config->transfer_taps; tap++) {
         supported = config->transfer != NULL && //
-                    float_within(config->transfer[tap], -HEADROOM, HEADROOM);
+                    float_within(float_abs(config->transfer[tap]), 0.0F, HEADROOM);
     }
     return supported ? PYHARM_EQUALIZER_SIZE(config->taps, config->delay, config->transfer_taps)
                      : 0U;
 }
 
-static void pause_learning(pyharm_equalizer *self, uint32_t samples) {
-    if (self->learning_wait < samples) {
-        self->learning_wait = samples;
-    }
+/* For long enough to fill both histories afresh. */
+static void pause_learning(pyharm_equalizer *self) {
+    self->learning_wait = self->taps + self->transfer_taps;
 }
 
 pyharm_status pyharm_equalizer_init(pyharm_equalizer **equalizer,
@@ -123,8 +121,7 @@ pyharm_status pyharm_equalizer_init(pyharm_equalizer **equalizer,
     self->unit_weight = 1.0F / (config->level * config->level);
     self->largest = HEADROOM * config->level;
     self->squared_error = 1.0F;
-    pause_learning(self, self->taps - 1U);
-    pause_learning(self, reference_length(self) - 1U);
+    pause_learning(self);
 
     const arrays a = arrays_of(self);
     a.weights[self->delay] = 1.0F;
@@ -170,12 +167,13 @@ static void absorb(const arrays *a, uint32_t taps, float weight, float forgettin
 
 /* Absorbs a faint made-up row that asks one weight to stay as it is. Taken in turn, these stand in
  * for the frequencies that the signal lacks. */
-static void load_diagonal(pyharm_equalizer *self, const arrays *a) {
+static void load_diagonal(const pyharm_equalizer *self, const arrays *a) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): init refuses 0 taps. */
+    const uint32_t loaded = self->learnt / LOAD_PERIOD % self->taps;
     for (uint32_t index = 0; index <= self->taps; index++) {
-        a->row[index] = index == self->next_loaded ? 1.0F : 0.0F;
+        a->row[index] = index == loaded ? 1.0F : 0.0F;
     }
     absorb(a, self->taps, LOADING * (float)(LOAD_PERIOD * self->taps), 1.0F);
-    self->next_loaded = (self->next_loaded + 1U) % self->taps;
 }
 
 /* Solves for the change of weights by back-substitution, and adds it. */
@@ -231,7 +229,7 @@ static void learn(pyharm_equalizer *self, const arrays *a, float output) {
 
 /* Puts a sample, or 0 for a bad one, at the front of a history. Returns whether it was good. */
 static bool remember(pyharm_equalizer *self, float *history, uint32_t length, float sample) {
-    const bool good = float_within(sample, -self->largest, self->largest);
+    const bool good = float_within(float_abs(sample), 0.0F, self->largest);
     float newer = good ? sample : 0.0F;
     for (uint32_t index = 0; index < length; index++) {
         const float older = history[index];
@@ -240,7 +238,7 @@ static bool remember(pyharm_equalizer *self, float *history, uint32_t length, fl
     }
     if (!good) {
         self->bad_samples++;
-        pause_learning(self, length);
+        pause_learning(self);
     }
     return good;
 }
@@ -259,7 +257,7 @@ pyharm_status pyharm_equalizer_run(pyharm_equalizer *equalizer, const float *sen
         if (reference != NULL) {
             remember(self, a.reference, reference_length(self), reference[n]);
         } else {
-            pause_learning(self, reference_length(self));
+            pause_learning(self);
         }
         float filtered = dot(a.weights, a.sensor, self->taps);
         if (self->learning_wait > 0U) {
