@@ -60,6 +60,7 @@ def compare(
 
     # The 95 % value still tells something where the phase turns and the means are near 0.
     level = _level(computed)
+    samples.append(computed.astype(np.complex128))  # slow load changes can mask drift in the other
     noise = _wander([[_level(batch) for batch in _batches(x)] for x in samples]) + slack.mean()
     noise += _WANDER * margins.sensor_noise
     shifts = [abs(_level(probe) - level) for probe in probes]

@@ -38,6 +38,14 @@ def test_a_wrong_impedance_from_the_user_fails_the_command(cli, furnace):
     assert "contradicted" in outcome.out
 
 
+def test_drift_beside_a_weak_emission_does_not_contradict_the_truth(cli, tmp_path):
+    path = tmp_path / "resonant.cfg"
+    pyharm.simulate(path, seconds=60, rate=6400, off=(25, 35), capacitor_kvar=25)
+    true = read_truth(path.with_suffix(".truth.json")).at(0)[3]
+    outcome = cli("verify", path, *ONE_PHASE, "--impedance", f"3={true:.5f}")
+    assert (outcome.status, "inconclusive" in outcome.out) == (0, True)
+
+
 def test_a_reversed_sensor_confirms_nothing(cli, furnace):
     outcome = cli("verify", furnace, *ONE_PHASE, "--orders", "7", "--invert", "Ia")
     assert "confirmed" not in outcome.out
