@@ -6,8 +6,6 @@
 /* Of the tracker, between two looks at the link and the converter. */
 #define SLICES 4U
 
-#define RELIABLE_RADIUS 0.15F /* as a share of the impedance */
-
 static pyharm_tracker *tracker_of(const impedance_t *impedance, uint32_t series) {
     return (pyharm_tracker *)(impedance->trackers + (size_t)series * impedance->tracker_size);
 }
@@ -25,12 +23,7 @@ static result_t *draft_of(const impedance_t *impedance) {
 static result_t empty_result(void) {
     const pyharm_bounded none = {float_nan(), float_nan(), float_nan()};
     return (result_t){
-        .estimate = {.z_utility = pyharm_absent(),
-                     .z_customer = pyharm_absent(),
-                     .radius = float_infinity(),
-                     .customer_radius = float_infinity(),
-                     .verdict = PYHARM_REJECTED,
-                     .cause = PYHARM_CAUSE_TOO_FEW_SAMPLES},
+        .estimate = rejected_estimate(PYHARM_CAUSE_TOO_FEW_SAMPLES),
         .share = {.customer = none, .voltage_rms = float_nan()},
         .utility = {none, none},
         .customer = {none, none},
@@ -47,7 +40,7 @@ void impedance_lay_out(impedance_t *impedance, const settings_t *settings, arena
         draft_size > PYHARM_ESTIMATE_WORKSPACE_SIZE ? draft_size : PYHARM_ESTIMATE_WORKSPACE_SIZE;
     impedance->references = arena_take(arena, settings->pair_count, sizeof(reference_t));
     impedance->trackers = arena_take(arena, count, impedance->tracker_size);
-    impedance->couplings = arena_take(arena, count, sizeof(coupling_t));
+    impedance->steps = arena_take(arena, count + settings->pair_count, sizeof(steps_t));
     impedance->results = arena_take(arena, count, sizeof(result_t));
     impedance->workspace = arena_take(arena, count > 0, impedance->workspace_size);
 }
@@ -56,12 +49,19 @@ void impedance_start(impedance_t *impedance, const settings_t *settings) {
     for (uint32_t pair = 0; pair < settings->pair_count; pair++) {
         reference_start(&impedance->references[pair], settings->z1);
     }
+    for (uint32_t n = 0; n < impedance->series_count + settings->pair_count; n++) {
+        impedance->steps[n] = (steps_t){.last = pyharm_absent()};
+    }
     for (uint32_t series = 0; series < impedance->series_count; series++) {
         pyharm_tracker *tracker = tracker_of(impedance, series);
         pyharm_tracker_init(&tracker, &settings->tracker, tracker, impedance->tracker_size);
-        impedance->couplings[series] = (coupling_t){0};
         impedance->results[series] = empty_result();
     }
+}
+
+/* The order at a place among a channel's values. */
+static uint32_t order_at(const settings_t *settings, uint32_t place) {
+    return place == 0 ? 1U : settings->orders[place - 1U];
 }
 
 /* The angle of a fundamental against the nominal clock, from that of channel 0's. */
@@ -90,18 +90,22 @@ static void add_pair(impedance_t *impedance, const settings_t *settings, const r
     }
     const uint32_t turn = reference_turn(reference, v[0], i[0]);
 
-    for (uint32_t place = 0; place < settings->order_count; place++) {
-        const uint32_t series = pair * settings->order_count + place;
-        const uint32_t order = settings->orders[place];
+    steps_t *steps = impedance->steps + pair * record_values_per_channel(settings);
+    for (uint32_t place = 0; place <= settings->order_count; place++) {
+        const uint32_t order = order_at(settings, place);
         const pyharm_complex vh =
-            valid ? pyharm_reference_apply(v[place + 1], order, turn) : pyharm_absent();
+            valid ? pyharm_reference_apply(v[place], order, turn) : pyharm_absent();
         const pyharm_complex ih =
-            valid ? pyharm_reference_apply(i[place + 1], order, turn) : pyharm_absent();
-        if (afresh) {
-            pyharm_tracker_forget(tracker_of(impedance, series));
+            valid ? pyharm_reference_apply(i[place], order, turn) : pyharm_absent();
+        steps_add(&steps[place], reference->load_step, ih, settings->tracker.window);
+        if (place > 0) {
+            pyharm_tracker *tracker =
+                tracker_of(impedance, pair * settings->order_count + place - 1U);
+            if (afresh) {
+                pyharm_tracker_forget(tracker);
+            }
+            pyharm_tracker_push(tracker, vh, ih);
         }
-        pyharm_tracker_push(tracker_of(impedance, series), vh, ih);
-        coupling_add(&impedance->couplings[series], reference, ih, settings->tracker.window);
     }
 }
 
@@ -125,36 +129,32 @@ static void publish(impedance_t *impedance) {
     impedance->turn = (impedance->turn + 1U) % impedance->series_count;
 }
 
-/* Adds what the series alone cannot show an estimator, as the desktop does. */
-static void add_doubts(impedance_t *impedance, const settings_t *settings,
-                       pyharm_estimate *estimate) {
+static evidence_t gather_evidence(const impedance_t *impedance, const settings_t *settings) {
     const uint32_t pair = impedance->turn / settings->order_count;
-    const uint32_t order = settings->orders[impedance->turn % settings->order_count];
-    const reference_t *reference = &impedance->references[pair];
-    if (reference->z1.reversed && estimate->cause != PYHARM_CAUSE_NO_SIGNAL &&
-        estimate->cause != PYHARM_CAUSE_TOO_FEW_SAMPLES) {
-        *estimate = empty_result().estimate;
-        estimate->cause = PYHARM_CAUSE_SENSOR_REVERSED;
+    const uint32_t own = 1U + impedance->turn % settings->order_count;
+    const steps_t *steps = impedance->steps + pair * record_values_per_channel(settings);
+    evidence_t evidence = {
+        .reference = &impedance->references[pair],
+        .steps = &steps[own],
+        .series = pyharm_tracker_series(tracker_of(impedance, impedance->turn)),
+        .order = order_at(settings, own),
+        .sensor_radius = settings->sensor_radii[settings->pairs[pair].voltage] +
+                         settings->sensor_radii[settings->pairs[pair].current],
+    };
+    for (uint32_t place = 0; place <= settings->order_count; place++) {
+        const float orders_apart = (float)order_at(settings, place) - (float)evidence.order;
+        if (place != own) {
+            evidence.leaked += steps_leakage(&steps[place], orders_apart * (float)settings->cycles);
+        }
     }
-    if (estimate->verdict == PYHARM_REJECTED) {
-        return;
-    }
-    const pyharm_series series = pyharm_tracker_series(tracker_of(impedance, impedance->turn));
-    const float size = cx_abs(estimate->z_utility);
-    estimate->radius += reference_bias(reference, &impedance->couplings[impedance->turn], &series,
-                                       order, estimate->z_utility);
-    estimate->radius += size * (settings->sensor_radii[settings->pairs[pair].voltage] +
-                                settings->sensor_radii[settings->pairs[pair].current]);
-    if (estimate->verdict == PYHARM_RELIABLE && estimate->radius > RELIABLE_RADIUS * size) {
-        estimate->verdict = PYHARM_UNCERTAIN;
-        estimate->cause = PYHARM_CAUSE_IMPRECISE;
-    }
+    return evidence;
 }
 
 static void start_draft(impedance_t *impedance, const settings_t *settings) {
     pyharm_tracker_result latest;
     pyharm_tracker_read(tracker_of(impedance, impedance->turn), &latest);
-    add_doubts(impedance, settings, &latest.estimate);
+    const evidence_t evidence = gather_evidence(impedance, settings);
+    doubt_estimate(&latest.estimate, &evidence);
     result_t *draft = draft_of(impedance);
     *draft = empty_result();
     draft->time = impedance->time;

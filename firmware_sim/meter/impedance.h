@@ -3,9 +3,9 @@
 #define METER_IMPEDANCE_H
 
 #include "arena.h"
+#include "doubts.h"
 #include "pyharm/emission.h"
 #include "record.h"
-#include "reference.h"
 
 typedef struct {
     pyharm_time time; /* of the newest window when the estimate was finished */
@@ -20,8 +20,8 @@ typedef enum { STEP_ESTIMATE, STEP_SHARE, STEP_UTILITY_LEVELS, STEP_CUSTOMER_LEV
 /* A series is one order of one pair: series = pair * order_count + the order's place. */
 typedef struct {
     reference_t *references; /* one for each pair */
+    steps_t *steps;          /* for each pair: of the fundamental, then of each tracked order */
     uint8_t *trackers;       /* one for each series */
-    coupling_t *couplings;   /* likewise */
     result_t *results;       /* likewise */
     void *workspace;         /* shared: the series take turns */
     uint32_t series_count, tracker_size, workspace_size;

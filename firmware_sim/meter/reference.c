@@ -53,45 +53,7 @@ uint32_t reference_turn(const reference_t *reference, pyharm_complex v1, pyharm_
     return pyharm_reference_turn(reference->z1.impedance, v1, i1) + reference->offset;
 }
 
-void coupling_add(coupling_t *coupling, const reference_t *reference, pyharm_complex current,
-                  uint32_t window) {
-    const float kept = 1.0F - 1.0F / (float)window;
-    const pyharm_complex step = cx_sub(current, coupling->current);
-    const coupling_t next = {
-        current,
-        cx_add(cx_scale(coupling->direct, kept), cx_mul_conj(reference->load_step, step)),
-        cx_add(cx_scale(coupling->mirrored, kept), cx_mul(reference->load_step, step)),
-        kept * coupling->power + cx_norm(step),
-    };
-    coupling->current = current;
-    if (pyharm_is_finite(cx_norm(next.direct) + cx_norm(next.mirrored) + next.power)) {
-        *coupling = next;
-    }
-}
-
-static float mean_background(const pyharm_series *series, pyharm_complex z) {
-    pyharm_complex sum = cx(0.0F, 0.0F);
-    uint32_t count = 0;
-    for (uint32_t n = 0; n < series->count; n++) {
-        if (pyharm_series_has(series, n)) {
-            sum = cx_add(sum, cx_add(series->v[n], cx_mul(z, series->i[n])));
-            count++;
-        }
-    }
-    return count > 0 ? cx_abs(sum) / (float)count : 0.0F;
-}
-
-/* An error in Z1 turns the background with each load step, by `order` times as much. The bias is
- * the part of that turning which goes in step with this order's current. */
-float reference_bias(const reference_t *reference, const coupling_t *coupling,
-                     const pyharm_series *series, uint32_t order, pyharm_complex z) {
-    /* Where nothing is known of Z1, this order's impedance gives its rough size. */
-    float doubt = cx_abs(z) / float_sqrt((float)order);
-    if (reference->z1.found) {
-        doubt = float_min(doubt, float_max(reference->z1.radius, drift(reference)));
-    }
-    const float together = 0.5F * (cx_abs(coupling->direct) + cx_abs(coupling->mirrored));
-    const float bias =
-        (float)order * mean_background(series, z) * doubt * (together / coupling->power);
-    return pyharm_is_finite(bias) ? bias : 0.0F;
+float reference_doubt(const reference_t *reference, float limit) {
+    const float doubt = float_max(reference->z1.radius, drift(reference));
+    return reference->z1.found ? float_min(doubt, limit) : limit;
 }

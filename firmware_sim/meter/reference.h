@@ -17,13 +17,6 @@ typedef struct {
     bool given;                    /* Z1 is a setting, and is not fitted */
 } reference_t;
 
-/* How far the steps of one order's current go together with those of the load, lately. */
-typedef struct {
-    pyharm_complex current; /* of the last window */
-    pyharm_complex direct, mirrored;
-    float power;
-} coupling_t;
-
 /* An absent `z1` is fitted. */
 void reference_start(reference_t *reference, pyharm_complex z1);
 
@@ -35,12 +28,7 @@ void reference_skip(reference_t *reference);
 /* The angle to refer this window's phasors to. */
 uint32_t reference_turn(const reference_t *reference, pyharm_complex v1, pyharm_complex i1);
 
-/* Takes each window's corrected current, absent or not. It remembers about `window` of them. */
-void coupling_add(coupling_t *coupling, const reference_t *reference, pyharm_complex current,
-                  uint32_t window);
-
-/* The ohms by which what is left unknown of Z1 may bias the impedance `z` of this series. */
-float reference_bias(const reference_t *reference, const coupling_t *coupling,
-                     const pyharm_series *series, uint32_t order, pyharm_complex z);
+/* The ohms by which the Z1 that corrected the windows held may be off, and at most `limit`. */
+float reference_doubt(const reference_t *reference, float limit);
 
 #endif

@@ -20,7 +20,8 @@ static void read_chain(cursor_t *in, settings_t *settings, pyharm_phasor_config 
     settings->channels = get_u8(in);
     pyharm_phasor_defaults(chain, rate, settings->nominal, settings->channels);
     chain->rate_nanohertz = nanohertz;
-    chain->cycles = get_u8(in);
+    settings->cycles = get_u8(in);
+    chain->cycles = settings->cycles;
     chain->filter = get_u8(in);
     chain->resampler = get_u8(in);
     chain->reference = get_u8(in);

@@ -15,7 +15,7 @@ typedef struct {
     uint32_t first_window;
     uint32_t block_frames; /* in each half of the acquisition buffer; 0 for no acquisition */
     float rate;
-    uint8_t nominal, channels, order_count, pair_count;
+    uint8_t nominal, cycles, channels, order_count, pair_count;
     uint8_t orders[PYHARM_MAX_ORDER]; /* whose impedance is tracked, rising */
     uint8_t queue_length;
     bool synchrophasors; /* angles are against the clock, not channel 0 */

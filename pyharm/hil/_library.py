@@ -54,7 +54,9 @@ class Library:
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._thread = futures.ThreadPoolExecutor(1)
         try:
-            problem = self._call(b"", self._timeout + _START_SECONDS).output.decode(errors="replace")
+            problem = self._call(b"", self._timeout + _START_SECONDS).output.decode(
+                errors="replace"
+            )
         except (EOFError, OSError):
             problem = "it crashed as it was loaded"
         if problem:

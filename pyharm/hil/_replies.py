@@ -1,7 +1,7 @@
 """What a meter says of itself and of its results."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from pyharm._estimate.result import CAUSES, VERDICTS, Estimate, Judgement, to_estimate
@@ -9,6 +9,22 @@ from pyharm.hil._errors import LinkError
 from pyharm.hil._settings import TICKS_PER_SECOND
 
 _PAYLOADS = range(256, 4097)
+_METER_CAUSES = {
+    128: (
+        "phases_mismatched",
+        "The impedance at the fundamental is not a grid's, so the voltage and the current may be "
+        "of different phases: check the wiring.",
+    ),
+    129: (
+        "leakage",
+        "This order holds little but what load steps leak into it: rely on its neighbours.",
+    ),
+    130: (
+        "phase_reference",
+        "Load steps turn the phase reference, by an amount not yet known: measure for longer.",
+    ),
+    131: ("not_calibrated", "The calibration is too coarse: calibrate again."),
+}
 
 
 def unpack(layout: str, payload: bytes) -> tuple[Any, ...]:
@@ -124,10 +140,18 @@ class Result:
     customer_p99: Bounded
 
 
+def _in_words(found: Judgement) -> Estimate:
+    if found.cause < len(CAUSES):
+        return to_estimate(found)
+    unknown = ("unknown", f"The meter gives cause {found.cause}: update pyharm to read it.")
+    cause, reason = _METER_CAUSES.get(found.cause, unknown)
+    return replace(to_estimate(found._replace(cause=0)), cause=cause, reason=reason)
+
+
 def read_result(payload: bytes, pair: int, order: int) -> Result:
     time, serial, verdict, cause, *numbers = unpack("QIHH6fII18f", payload)
-    if verdict >= len(VERDICTS) or cause >= len(CAUSES):
-        raise LinkError("the meter gives verdicts that this pyharm does not know; update pyharm")
+    if verdict >= len(VERDICTS):
+        raise LinkError("the meter gives a verdict that this pyharm does not know; update pyharm")
     z_utility, z_customer = complex(*numbers[0:2]), complex(*numbers[2:4])
     radius, customer_radius, samples, change_at = numbers[4:8]
     found = Judgement(
@@ -138,7 +162,7 @@ def read_result(payload: bytes, pair: int, order: int) -> Result:
         order=order,
         time=time / TICKS_PER_SECOND,
         serial=serial,
-        estimate=to_estimate(found),
+        estimate=_in_words(found),
         change_at=change_at,
         z1=complex(*numbers[8:10]),
         voltage_rms=numbers[10],

@@ -25,7 +25,8 @@ _POLL_SECONDS = 0.1
 _WINDOW_SECONDS = 0.2
 _WINDOWS_PER_LINE = 10
 _RESETS_IN_A_ROW = 3
-_STALL_SECONDS = 2  # on top of the timeout, for the first window to fill
+_STALL_SECONDS = 1  # without a window, after which the counters are asked why
+_HOPELESS_OVERRUNS = 10  # for each window
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -138,11 +139,21 @@ class _Watch:
             self._ask_early(before)
             if self._windows > before:
                 last_window = now
-            elif now - last_window > self._patience:
-                raise LinkError(
-                    f"the meter answers but has measured nothing for {self._patience:g} s; "
-                    "check that its converter runs and calls on_block"
-                )
+            elif now - last_window > _STALL_SECONDS:
+                self._check_stall(now - last_window)
+
+    def _check_stall(self, seconds: float) -> None:
+        counters = self._meter.counters()
+        if counters.overruns > _HOPELESS_OVERRUNS * (counters.windows + 1):
+            raise LinkError(
+                f"the meter cannot keep up: {counters.overruns} overruns leave it no whole window; "
+                "choose a lower --rate or fewer --phases"
+            )
+        if seconds > self._patience:
+            raise LinkError(
+                f"the meter answers but has measured nothing for {seconds:.0f} s; "
+                "check that its converter runs and calls on_block"
+            )
 
     def _ask_early(self, before: int) -> None:
         """A meter waits for a full window before it estimates; a user need not."""

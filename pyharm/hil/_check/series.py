@@ -1,6 +1,7 @@
 """Stages for the phase reference, the estimators and emission."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,10 +28,13 @@ def _noise(random: np.random.Generator) -> Complexes:
     return np.asarray(random.laplace(size=(_COUNT, 2)) @ [1, 1j])
 
 
-def phasor_series(background: float) -> tuple[Complex64s, Complex64s]:
-    """A customer and a utility that both vary; two windows are gaps."""
+def phasor_series(background: float, burst: float = 1) -> tuple[Complex64s, Complex64s]:
+    """A customer and a utility that both vary, the customer `burst` times more for a while.
+
+    Two windows are gaps.
+    """
     random = np.random.default_rng(4)
-    customer = 10 + _noise(random)
+    customer = 10 + np.where(np.arange(_COUNT) // 30 == 6, burst, 1) * _noise(random)
     utility = 40j + background * _noise(random)
     i = (utility - Z_CUSTOMER * customer) / (Z_UTILITY + Z_CUSTOMER)
     v = utility - Z_UTILITY * i
@@ -51,19 +55,22 @@ def _phase_reference() -> Iterator[Stage]:
         yield Stage(f"phase-reference/{name}", Kernel.PHASE_REFERENCE, call, answer)
 
 
-def _methods(series: tuple[Complex64s, Complex64s]) -> Iterator[Stage]:
-    def stage(name: str, kinds: str = "", *options: float, **details: Any) -> Stage:
-        method = 1 + _METHODS.index(name.partition("-")[0])
-        call = request(f"3I{kinds}", _COUNT, method, len(options), *options, data=series)
-        finding = layout(z_utility="<c8", z_customer="<c8", used="<u4", outcome="<u4", **details)
-        return Stage(f"estimate/{name}", Kernel.METHOD, call, finding)
+def _method(
+    series: tuple[Complex64s, Complex64s], name: str, kinds: str = "", *options: float, **more: Any
+) -> Stage:
+    method = 1 + _METHODS.index(name.partition("-")[0])
+    call = request(f"3I{kinds}", _COUNT, method, len(options), *options, data=series)
+    finding = layout(z_utility="<c8", z_customer="<c8", used="<u4", outcome="<u4", **more)
+    return Stage(f"estimate/{name}", Kernel.METHOD, call, finding)
 
+
+def _methods(series: tuple[Complex64s, Complex64s]) -> Iterator[Stage]:
+    stage = partial(_method, series)
     yield stage("fluctuation")
     yield stage("regression")
     for form, name in enumerate(["differences", "levels", "binary"], start=1):
         yield stage(f"regression-{name}", "I", form)
-    for selection, name in enumerate(["variance", "r-squared"], start=1):
-        yield stage(f"regression-{name}", "III", 1, selection, 10)
+    yield stage("regression-r-squared", "III", 1, 2, 10)
     yield stage("covariance")
     yield stage("fastica")
     yield stage("fastica-real", "I", 1)
@@ -105,10 +112,11 @@ def _emission(series: tuple[Complex64s, Complex64s]) -> Iterator[Stage]:
 def stages() -> Iterator[Stage]:
     yield from _phase_reference()
     quiet = phasor_series(background=0.3)
+    yield from _emission(quiet)
     yield from _methods(quiet)
     yield _auto("auto", quiet)
     yield _tracker(quiet)
-    yield from _emission(quiet)
+    yield _method(phasor_series(background=0.3, burst=5), "regression-variance", "III", 1, 1, 10)
     yield _auto("auto-busy-grid", phasor_series(background=4))
     v, i = quiet
     switched = (v - np.nan_to_num(i, posinf=0) * 3j * (np.arange(_COUNT) >= 130)).astype("<c8")
