@@ -40,9 +40,12 @@ def samples(settings: Settings, seconds, frequency=50.02, seed=0):
 
 
 def windows(settings: Settings, count, seed=0):
-    """As a meter measures them: against the fundamental at its terminals."""
-    values = phasors(settings.orders, count, hold=2, seed=seed)
-    angle = np.angle(values[:, 0, 0])
+    return measured(settings, phasors(settings.orders, count, hold=2, seed=seed))
+
+
+def measured(settings: Settings, values):
+    """Phasors as a meter measures them: against the fundamental at its terminals."""
+    count, angle = len(values), np.angle(values[:, 0, 0])
     rows = np.zeros(count, window_layout(settings))
     rows["time"] = np.arange(count) * (TICKS_PER_SECOND // 5)
     rows["index"] = np.arange(count)
