@@ -69,6 +69,7 @@ FLAGS = -std=c99 $(OPTIMIZE) -ffp-contract=off -fno-math-errno \
 OUT = $(BUILD)/$(BOARD)
 IMAGE = $(OUT)/$(NAME).elf
 CORE_OUT ?= $(OUT)/core
+CORE_HEADERS = $(wildcard $(CORE)/include/pyharm/*.h $(CORE)/src/*/*.h)
 CORE_OBJECTS = $(patsubst $(CORE)/src/%.c,$(CORE_OUT)/%.o,$(wildcard $(CORE)/src/*/*.c))
 OBJECTS = $(CORE_OBJECTS) $(patsubst %.c,$(OUT)/app/%.o,$(APP) $(PORT) ports/generator.c)
 
@@ -79,13 +80,11 @@ $(IMAGE): $(OBJECTS) $(SCRIPTS)
 	@echo "link $@"
 	@$(COMPILER) $(FLAGS) $(LINK_FLAGS) $(OBJECTS) -lm -o $@
 
-$(CORE_OUT)/%.o: $(CORE)/src/%.c Makefile
+$(CORE_OUT)/%.o: $(CORE)/src/%.c $(CORE_HEADERS) Makefile
 	@mkdir -p $(@D)
-	@$(COMPILER) $(FLAGS) -MMD -MP -c $< -o $@
+	@$(COMPILER) $(FLAGS) -c $< -o $@
 
-$(OUT)/app/%.o: %.c Makefile
+$(OUT)/app/%.o: %.c $(CORE_HEADERS) $(wildcard meter/*.h ports/*.h ports/*/*.h) Makefile
 	@mkdir -p $(@D)
-	@$(COMPILER) $(FLAGS) -MMD -MP -c $< -o $@
-
--include $(OBJECTS:.o=.d)
+	@$(COMPILER) $(FLAGS) -c $< -o $@
 endif

@@ -3,6 +3,8 @@
 import dataclasses
 import json
 import socket
+import subprocess
+import sys
 import threading
 import time
 
@@ -177,14 +179,23 @@ def test_a_check_that_breaks_off_keeps_its_report(cli, tmp_path):
     assert 'errors="1"' in junit.read_text()
 
 
-def test_the_monitor_starts_afresh_after_a_reset(cli, tmp_path):
+def test_the_monitor_starts_afresh_after_a_reset_and_ends_on_a_signal(tmp_path):
     log = tmp_path / "log.jsonl"
     with Line(after={450: Line.reset}) as line:
-        outcome = cli("hil", "monitor", line.port, "--seconds", 1.5, "--orders", 5, "--log", log)
+        command = [sys.executable, "-m", "pyharm", "hil", "monitor", line.port, "--log", log]
+        with boards.running(command, stdout=subprocess.PIPE, text=True) as monitor:
+            while (
+                not log.exists()
+                or '"type": "window"' not in log.read_text().partition('"reset"')[2]
+            ):
+                assert monitor.poll() is None
+                time.sleep(0.05)
+            monitor.terminate()
+            assert "Overruns: " in monitor.communicate(timeout=60)[0]
+            assert monitor.returncode == 0
     kinds = [entry["type"] for entry in read_log(log)]
-    assert outcome.status == 0
     assert kinds.count("start") == 2
-    assert "window" in kinds[kinds.index("reset") :]
+    assert kinds[-1] == "result"
 
 
 def test_a_busy_port(cli):
