@@ -74,8 +74,8 @@ def run(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Analysis:
-    channels, ports = find_ports(source, settings.sequences)
     census, gauge = Census(), _Gauge(expected_windows(source, settings.cycles), progress)
+    channels, ports = find_ports(source, settings.sequences)
     how = Measuring(cycles=settings.cycles, calibration=settings.calibration)
     studies: list[PortStudy] = []
     pool = ThreadPoolExecutor(_threads(jobs))
