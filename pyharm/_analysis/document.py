@@ -2,8 +2,7 @@
 
 import cmath
 import platform
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,7 +12,7 @@ from pyharm._analysis.measuring import Census, thd
 from pyharm._analysis.settings import Settings
 from pyharm._analysis.spans import Span
 from pyharm._analysis.study import OrderResult, PortResult
-from pyharm._emission import short_circuit_impedance
+from pyharm._emission.grid import resonances, short_circuit_impedance
 from pyharm._emission.result import json_number
 from pyharm._estimate import Estimate
 from pyharm._io import PhasorTable, Recording
@@ -70,6 +69,7 @@ def describe_quality(census: Census) -> Json:
 
 def _pair(found: PortResult) -> Json:
     port, fundamental = found.port, found.fundamental
+    reliable = [(r.order, r.estimate) for r in found.results if r.estimate.verdict == "reliable"]
     return {
         "name": port.name,
         "voltage": ", ".join(channel.name for channel in port.voltages),
@@ -84,21 +84,8 @@ def _pair(found: PortResult) -> Json:
         "current_thd": None if port.sequence else json_number(thd(found.current)),
         "z_fundamental": _impedance(fundamental.impedance or None),
         "z_fundamental_source": fundamental.source,
-        "resonances": list(resonances(found.results)),
+        "resonances": resonances((h, e.z_utility, e.radius) for h, e in reliable),
     }
-
-
-def resonances(results: Sequence[OrderResult]) -> Iterator[Json]:
-    """Between reliable orders whose reactances have opposite signs beyond doubt."""
-    estimates = [(r.order, r.estimate) for r in results if r.estimate.verdict == "reliable"]
-    signed = [(order, e.z_utility) for order, e in estimates if abs(e.z_utility.imag) > e.radius]
-    for (low, z_low), (high, z_high) in pairwise(signed):
-        if z_low.imag * z_high.imag < 0:
-            parallel = z_low.imag > 0
-            # The one of susceptance and reactance that passes smoothly through zero.
-            before, after = ((1 / z if parallel else z).imag for z in (z_low, z_high))
-            order = low + (high - low) * before / (before - after)
-            yield {"order": round(order, 2), "kind": "parallel" if parallel else "series"}
 
 
 def _result(result: OrderResult, port: PortResult, settings: Settings) -> Json:

@@ -110,7 +110,8 @@ def for_leakage(estimate: Estimate, steps: Steps, leakage: float) -> Estimate:
         "it can mislead; rely on the neighbouring orders, or measure actively."
     )
     doubted = widen(estimate, _LEAKAGE_BIAS * abs(estimate.z_utility), "leakage", reason)
-    return replace(doubted, cause="leakage", reason=reason)
+    is_only_wide = doubted.cause == "imprecise"
+    return replace(doubted, cause="leakage", reason=reason) if is_only_wide else doubted
 
 
 def for_phase_reference(

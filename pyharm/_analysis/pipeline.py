@@ -78,7 +78,7 @@ def run(
     channels, ports = find_ports(source, settings.sequences)
     how = Measuring(cycles=settings.cycles, calibration=settings.calibration)
     studies: list[PortStudy] = []
-    pool = ThreadPoolExecutor(_threads(jobs))
+    pool = ThreadPoolExecutor(thread_count(jobs))
     try:
         pending: list[Future[None]] = []
         windows = 0
@@ -103,7 +103,7 @@ def run(
     return Analysis(source, settings, census, finished, notes)
 
 
-def _threads(jobs: int | None) -> int:
+def thread_count(jobs: int | None) -> int:
     if jobs is None:
         allowed = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
         return len(allowed) or os.cpu_count() or 1

@@ -7,7 +7,7 @@ from math import ceil, floor
 from pathlib import Path
 from typing import Any
 
-from pyharm._analysis.pipeline import _threads as thread_count
+from pyharm._analysis.pipeline import thread_count
 from pyharm._analysis.settings import Settings
 from pyharm._batch.discovery import discover
 from pyharm._batch.fleet import analyse_missing, tabulate
