@@ -75,9 +75,10 @@ def steady_signals() -> None:
             x = wave.samples(rate, 0.5)
             tves = [wave.measure(x, rate, taper=taper)[1] for taper in ("rectangular", "hann")]
             worst = np.maximum(worst, [np.nanmax(tve) for tve in tves])
-        rows.append([f"{rate:,}", str(orders), *(f"{tve:.3f}" for tve in worst)])
+        given = np.isfinite(tves[0]).all(axis=0).sum()
+        rows.append([f"{rate:,}", str(given), *(f"{tve:.3f}" for tve in worst)])
     print("Largest TVE in percent, steady at 42.5 to 57.5 Hz, 10 cycles")
-    print_table(["rate", "orders", "rectangular", "Hann"], rows)
+    print_table(["rate", "orders at 57.5 Hz", "rectangular", "Hann"], rows)
 
 
 def _at_fixed_frequency(x: Floats, centre: float, frequency: float, cycles: int) -> Floats:

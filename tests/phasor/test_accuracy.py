@@ -71,13 +71,23 @@ def test_the_resamplers_rank_as_their_images_predict(mains):
     assert np.all(np.array(worst) < [0.03, 0.5, 3, 4])
 
 
-@pytest.mark.parametrize(("rate", "orders"), [(400, 3), (1200, 11), (3200, 31), (5000, 49)])
+@pytest.mark.parametrize(("rate", "orders"), [(400, 3), (1200, 10), (3200, 29), (5000, 46)])
 def test_orders_beyond_the_rate_are_absent(mains, rate, orders):
     signal = mains(orders)
     found = synchrophasors(signal.steady(50.02, rate, 1), rate, taper="hann", groups=True)
     assert signal.error(found, lambda t: 50.02 * t).max() < 0.05
     assert np.isnan(found.values[:, :, orders + 1 :]).all()
     assert np.isnan(found.spectrum.group[:, :, orders + 1 :]).all()
+
+
+@pytest.mark.parametrize("cycles", [1, 10])
+@pytest.mark.parametrize("rate", [400, 1600, 3200, 5200])
+def test_orders_that_are_given_near_half_the_rate_are_right(mains, rate, cycles):
+    for frequency in np.arange(42.5, 57.6, 1.5):
+        signal = mains(min(50, int(rate / frequency / 2 - 0.5)))
+        found = synchrophasors(signal.steady(frequency, rate, 0.7), rate, cycles=cycles)
+        error = signal.error(found, lambda t, frequency=frequency: frequency * t)
+        assert np.nanmax(error[found.time > 0.25]) < (1 if cycles == 10 else 3)
 
 
 @pytest.mark.parametrize(("cycles", "seconds"), [(1, 6), (10, 50)])

@@ -120,7 +120,7 @@ typedef struct {
 /* It belongs to the chain, and holds until the chain's next push, flush or skip. */
 typedef struct {
     pyharm_time time; /* of the centre */
-    uint64_t frame;   /* the index of the last frame at or before the centre */
+    uint64_t frame;   /* the index of a frame at the centre, or near it if windows are aligned */
     float frequency;  /* hertz; the window lasts cycles / frequency */
     uint32_t flags;   /* pyharm_flag bits, of all channels together */
     /* The angle of channel 0's fundamental against cos(2 pi nominal time), in units of 2^-32 turn,

@@ -215,7 +215,7 @@ pyharm_status pyharm_phasor_init(pyharm_phasor **chain, const pyharm_phasor_conf
     made->frame_rate = frame_rate(config);
     made->sum_gain = (float)(PYHARM_CYCLE_POINTS * config->cycles) *
                      (config->resampler == PYHARM_RESAMPLER_QUINTIC ? QUINTIC_GAIN : 1.0F);
-    (void)pyharm_sharp_taps(made->input.factor, made->input.taps); /* nothing, for NULL */
+    (void)pyharm_sharp_taps(made->input.factor, made->input.taps); /* refuses NULL */
     if (made->taper != NULL) {
         fill_taper(made->taper, config->cycles);
     }

@@ -106,11 +106,13 @@ moments pyharm_probe_moments(const channel_view *view, position start, position 
     const uint32_t stride = VEC_WIDTH > 1 ? view->stride : 1;
     uint32_t at = (uint32_t)(start >> 16) + spacing / 2;
     moments sums = {0.0F, 0.0F};
-    for (uint32_t probe = 0; probe < HALF_CYCLE_PROBES; probe++, at += spacing) {
+    uint32_t left = HALF_CYCLE_PROBES;
+    do {
         const float x = view->samples[(at >> 16) * stride];
         sums.mean += x;
         sums.mean_square += x * x;
-    }
+        at += spacing;
+    } while (--left > 0);
     sums.mean *= 1.0F / HALF_CYCLE_PROBES;
     sums.mean_square *= 1.0F / HALF_CYCLE_PROBES;
     return sums;

@@ -30,11 +30,20 @@ float pyharm_spectrum_scale(const pyharm_phasor *chain, float frequency) {
     return 1.41421356F / response;
 }
 
-/* An order's image lies at `period` less the order, and leaks into it the more, the nearer it is
- * and the shorter the window. This keeps them 1.5 orders apart in a window of 10 cycles. */
+/* The resampler leaves an image of each order at `period` less the order. Near half the rate the
+ * image is both large and close, and leaks into the order by size / (pi * cycles * distance).
+ * Orders are carried while that is below a quarter of a percent. */
 static uint32_t carried_orders(float period, uint32_t cycles) {
-    const float orders = 0.5F * period - (0.6F + 1.5F / (float)cycles);
-    return (uint32_t)float_clamp(orders, 1.0F, PYHARM_ORDERS);
+    uint32_t order = PYHARM_ORDERS;
+    for (; order > 1; order--) {
+        const float image = period - (float)order;
+        const float ratio = (float)order / float_max(image, 1.0F);
+        const float cube = ratio * ratio * ratio;
+        if (cube * cube < 0.0075F * (float)cycles * (image - (float)order)) {
+            break;
+        }
+    }
+    return order;
 }
 
 static pyharm_complex in_channel(const complex_vec *bin, uint32_t channel) {

@@ -4,7 +4,8 @@
  * period. Following every such reading would warp time by each wobble of the angle, and order h
  * by h times as much. So the period comes from a line fitted to the recent readings, which ignores
  * outliers such as the jump of the angle at a load step. Only while the readings themselves
- * predict much better than the line, as when the frequency really swings, are they used directly.
+ * predict much better than the line, as when the frequency really swings, are they used directly;
+ * the tracker is then called agile.
  */
 #ifndef PYHARM_PHASOR_TRACKER_H
 #define PYHARM_PHASOR_TRACKER_H

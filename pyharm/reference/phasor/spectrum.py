@@ -50,8 +50,13 @@ def _scales(config: Config, frequency: Float32s) -> Float32s:
 
 
 def _carried_orders(config: Config, period: single) -> int:
-    orders = single(0.5) * period - (single(0.6) + single(1.5) / single(config.cycles))
-    return min(max(int(orders), 1), ORDERS)
+    """The highest order into which its own image, at `period` less the order, hardly leaks."""
+    orders = np.arange(2, _BINS, dtype=np.float32)
+    images = period - orders
+    ratios = orders / np.maximum(images, 1)
+    cubes = ratios * ratios * ratios
+    carried = cubes * cubes < single(0.0075) * single(config.cycles) * (images - orders)
+    return int(orders[carried].max(initial=1))
 
 
 def _distortion(powers: Float32s) -> Float32s:
