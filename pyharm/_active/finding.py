@@ -1,5 +1,6 @@
 """Find the pulses in a current, knowing nothing of the sweep, and the quiet time around each."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,10 +9,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import Polynomial
 
-from pyharm._arrays import Floats
+from pyharm._arrays import Floats, Ints
 from pyharm._phasors import Phasors
 
-_BASELINE_CYCLES = 41
+# Cycles in the running median. The long one spares wide pulses; the short one follows busy loads.
+_BASELINES = (41, 11)
 _THRESHOLD = 20  # times the noise power; Gaussian noise passes it twice in 1e9 tries
 _EDGE = 0.05  # of a burst's peak, where it is taken to end
 _WIDTHS = 4  # either side of the centre, beyond which a Gaussian is below 4e-4
@@ -59,9 +61,13 @@ def find_slots(cycles: Phasors) -> tuple[list[Slot], int]:
 
     `cycles` holds one-cycle synchrophasors of the voltage and the current.
     """
-    if np.count_nonzero(cycles.valid) < _BASELINE_CYCLES:
+    if np.count_nonzero(cycles.valid) < max(_BASELINES):
         return [], 0
-    bursts = _bursts(_excess(cycles))
+    calm, busy = (_slots(cycles, _bursts(_excess(cycles, length))) for length in _BASELINES)
+    return busy if len(busy[0]) > 1.1 * len(calm[0]) else calm
+
+
+def _slots(cycles: Phasors, bursts: list[Burst]) -> tuple[list[Slot], int]:
     starts, stops, peaks = np.reshape(bursts, (-1, 3)).T
     gaps = []
     for burst in bursts:
@@ -76,7 +82,7 @@ def find_slots(cycles: Phasors) -> tuple[list[Slot], int]:
     return slots, len(found) - len(slots)
 
 
-def _excess(cycles: Phasors) -> Floats:
+def _excess(cycles: Phasors, baseline: int) -> Floats:
     """In each cycle, how far the current's harmonics are from their usual values, beyond noise."""
     valid = cycles.values[cycles.valid]
     turn = np.exp(-1j * np.angle(valid[:, 0, 1]))
@@ -84,7 +90,7 @@ def _excess(cycles: Phasors) -> Floats:
     for order in range(2, valid.shape[2]):
         phasors = valid[:, 1, order] * turn**order
         if np.all(np.isfinite(phasors)):
-            power = _off_baseline(phasors.real) ** 2 + _off_baseline(phasors.imag) ** 2
+            power = _off(phasors.real, baseline) ** 2 + _off(phasors.imag, baseline) ** 2
             noise = np.quantile(power, 0.3) / -np.log(0.7)
             energy += np.where(power > _THRESHOLD * noise, power, 0)
     excess = np.zeros(len(cycles))
@@ -92,42 +98,41 @@ def _excess(cycles: Phasors) -> Floats:
     return excess
 
 
-def _off_baseline(values: Floats) -> Floats:
-    half = _BASELINE_CYCLES // 2
-    around = sliding_window_view(np.pad(values, half, "reflect"), _BASELINE_CYCLES)
+def _off(values: Floats, length: int) -> Floats:
+    """The distance from a running median. That leaves out the value itself, or some would be 0."""
+    half = length // 2
+    around = np.delete(sliding_window_view(np.pad(values, half, "reflect"), length), half, axis=1)
     return np.asarray(values - np.partition(around, half)[:, half], np.float64)
 
 
 def _bursts(excess: Floats) -> list[Burst]:
     """Strongest first, so that a pulse's tail is never taken for another pulse."""
-    taken = np.zeros(len(excess) + 1, bool)
+    excess = np.append(excess, 0)  # index -1 too, so that both ends stop a search
+    taken = np.zeros(len(excess), bool)
     bursts = []
     for top in np.argsort(-excess)[: np.count_nonzero(excess > 1e-4 * excess.max())]:
         if taken[top]:
             continue
-        first = last = top
-        while first > 0 and not taken[first - 1] and excess[first - 1] > _EDGE * excess[top]:
+        first, last, edge = top, top, _EDGE * excess[top]
+        while excess[first - 1] > edge and not taken[first - 1]:
             first -= 1
-        while (
-            last + 1 < len(excess)
-            and not taken[last + 1]
-            and excess[last + 1] > _EDGE * excess[top]
-        ):
+        while excess[last + 1] > edge and not taken[last + 1]:
             last += 1
         is_tail = taken[first - 1] or taken[last + 1]
         taken[first : last + 1] = True
-        if is_tail:
-            continue
-        times, energy = np.arange(first, last + 1), excess[first : last + 1] ** 2
-        centre = np.average(times, weights=energy)
-        # Energy has half the envelope's variance; averaging over a cycle has added 1/12 to that.
-        variance = 2 * np.average((times - centre) ** 2, weights=energy) - 1 / 12
-        reach = _WIDTHS * np.sqrt(max(variance, 1 / 12))
-        taken[max(0, int(np.ceil(centre - reach))) : min(len(excess), int(centre + reach) + 1)] = (
-            True
-        )
-        bursts.append(Burst(centre - reach, centre + reach, excess[top]))
+        if not is_tail:
+            burst = _measure(np.arange(first, last + 1), excess[first : last + 1])
+            taken[:-1][max(0, math.ceil(burst.start)) : int(burst.stop) + 1] = True
+            bursts.append(burst)
     return sorted(bursts)
+
+
+def _measure(times: Ints, sizes: Floats) -> Burst:
+    centre = np.average(times, weights=sizes**2)
+    # Energy has half the envelope's variance; averaging over a cycle has added 1/12 to that.
+    variance = 2 * np.average((times - centre) ** 2, weights=sizes**2) - 1 / 12
+    reach = _WIDTHS * np.sqrt(max(variance, 1 / 12))
+    return Burst(centre - reach, centre + reach, sizes.max())
 
 
 def _slot(cycles: Phasors, burst: Burst, gap_before: float, gap_after: float) -> Slot | None:

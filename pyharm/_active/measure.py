@@ -8,7 +8,7 @@ from pathlib import PurePath
 import numpy as np
 
 from pyharm._active.finding import find_slots
-from pyharm._active.ratio import ratio
+from pyharm._active.ratio import count_strays, ratio
 from pyharm._active.resonances import ringing_error
 from pyharm._active.responses import MISSHAPEN, Responses, collect
 from pyharm._active.result import Response, Scan
@@ -62,6 +62,12 @@ def scan(
             radius=radius,
             fundamental=float(responses.fundamental[index]),
             peak=float(responses.peak[index]),
+        )
+    strays = count_strays(responses, frequency, found[names[0]].values)
+    if strays > 0.1 * len(responses.pulses):
+        notes.append(
+            f"{strays} of {len(responses.pulses)} pulses disagree with the curve, so the network "
+            "may have changed, which the radius does not cover; scan again while it is steady"
         )
     if calibration is not None:
         calibration._require_any(names)

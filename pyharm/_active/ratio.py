@@ -42,6 +42,18 @@ def ratio(
     return values, radius
 
 
+def count_strays(responses: Responses, frequency: Floats, impedance: Complexes) -> int:
+    """How many pulses met an impedance that is clearly not this one."""
+    expected = np.interp(responses.frequency, frequency, impedance, left=np.nan, right=np.nan)
+    voltage, current = responses.spectra[:, 0], responses.spectra[:, 1]
+    fitted = np.array([pulse.spectrum for pulse in responses.pulses]).conj() * np.isfinite(expected)
+    residual = voltage - np.nan_to_num(expected) * current
+    missed, size = (np.abs(np.sum(fitted * each, axis=1)) for each in (residual, voltage))
+    # In one pulse's band, most of the others show only noise.
+    noise = np.median(np.abs(fitted @ residual[:: 1 + len(residual) // 200].T), axis=1)
+    return int(np.sum(missed > np.maximum(0.1 * size, 5 * noise)))
+
+
 def _bias(estimates: Complexes, noise: Floats) -> Floats:
     """What each reach but the widest may have smoothed away.
 

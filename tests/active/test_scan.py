@@ -128,6 +128,16 @@ def test_switching_loads_alone_are_not_taken_for_pulses(bench, orders):
         pyharm.scan(bench.write(samples))
 
 
+@pytest.mark.parametrize("unchanged", [2, 3])
+def test_network_that_changes_during_the_sweeps_is_reported(bench, unchanged):
+    sweep = {"orders": (5, 9), "repeats": 4}
+    before = bench.samples(local, sweep=sweep)
+    after = bench.samples(lambda frequency: local(1.3 * frequency), sweep=sweep)
+    cut = unchanged * len(before) // 4
+    found = pyharm.scan(bench.write(np.concatenate([before[:cut], after[cut:]])))
+    assert "the network may have changed" in found.notes[-1]
+
+
 def test_missing_and_clipped_samples_cost_only_their_pulses(bench):
     samples = bench.samples(sweep={"repeats": 2})
     path = bench.write(samples)
