@@ -3,8 +3,9 @@ VENV := .venv
 BIN := $(VENV)/bin
 COMPILED := $(shell find core_c firmware_sim pyharm/_core -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd')
 C_FILES = $(shell git ls-files '*.c' '*.h')
-CORE_FILES := $(wildcard core_c/src/*/*.c)
-C_FLAGS := -std=c99 -Icore_c/include -Icore_c/src -Wall -Wextra -Wconversion -Wdouble-promotion -Werror
+PORTABLE_C := $(wildcard core_c/src/*/*.c firmware_sim/meter/*.c firmware_sim/ports/*.c firmware_sim/ports/host/*.c)
+C_FLAGS := -std=c99 -Icore_c/include -Icore_c/src -Ifirmware_sim/meter -Ifirmware_sim/ports \
+	-Ifirmware_sim/ports/host -Wall -Wextra -Wconversion -Wdouble-promotion -Werror
 
 export PATH := $(abspath $(BIN)):$(PATH)
 
@@ -24,8 +25,8 @@ lint: $(VENV)/with-lint
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	clang-format --dry-run --Werror $(C_FILES)
-	$(CC) $(C_FLAGS) -fsyntax-only $(CORE_FILES)
-	clang-tidy --quiet $(CORE_FILES) -- $(C_FLAGS)
+	$(CC) $(C_FLAGS) -fsyntax-only $(PORTABLE_C)
+	echo $(PORTABLE_C) | xargs -n 16 -P 2 sh -c 'clang-tidy --quiet "$$@" -- $(C_FLAGS)' -
 
 sanitize: $(VENV)/with-test
 	PYTHON=$(BIN)/python bash tests/sanitize/run.sh

@@ -1,4 +1,4 @@
-"""The whole of `pyharm analyze` as a process: beside a reader alone, on two cores, and at length."""
+"""All of `pyharm analyze` as a process: beside a reader alone, on two cores, and at length."""
 
 import json
 import os
@@ -35,7 +35,9 @@ def run() -> Iterator[Comparison]:
         loaded = run_process(["-c", _LOAD, str(path)])
         samples, rms = map(float, loaded.output.split())
         require(samples == 600 * RATE and abs(rms / 227 - 1) < 0.02, "comtrade's samples")
-        yield Comparison("analyze, 10 minutes", "comtrade loading", short.seconds, loaded.seconds, 1)
+        yield Comparison(
+            "analyze, 10 minutes", "comtrade loading", short.seconds, loaded.seconds, 1
+        )
 
         truth = pyharm.simulate(path, seconds=6000, rate=RATE)
         long, alone = _analyze(path, truth), _analyze(path, truth, cores=1)
@@ -46,7 +48,9 @@ def run() -> Iterator[Comparison]:
 
 
 def _analyze(path: Path, truth: Truth, cores: int = 2) -> Cost:
-    best = min(run_process(["-m", "pyharm", "analyze", str(path), "--json"], cores) for _ in range(3))
+    best = min(
+        run_process(["-m", "pyharm", "analyze", str(path), "--json"], cores) for _ in range(3)
+    )
     require_truth(best.output, truth)
     return best
 

@@ -32,7 +32,7 @@ def judge(
         if found.verdict != "rejected":
             span = slice(part.start + start, part.start + stop)
             steps = Steps.of(series.admittance[span], i[span])
-            background = abs(np.nanmean(v[span] + np.complex64(found.z_utility) * i[span]))
+            background = float(abs(np.nanmean(v[span] + np.complex64(found.z_utility) * i[span])))
             found = for_side(found, series.fundamental, steps)
             found = for_leakage(found, steps, series.leakage[order])
             found = for_phase_reference(found, series.fundamental, steps, order, background)

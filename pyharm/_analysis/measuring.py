@@ -114,7 +114,8 @@ def as_chunk(
     if not matters.all():
         values = values.copy()
         values[(phasors.channel_flags != 0) & ~matters & (flags == 0)[:, None]] = np.nan
-    chunk = PhasorChunk(phasors.time, phasors.frequency, flags, values, phasors.phase)
+    frequency = phasors.frequency.astype(np.float32)
+    chunk = PhasorChunk(phasors.time, frequency, flags, values, phasors.phase)
     return _calibrated(chunk, recording, channels, how.calibration, how.reference)
 
 

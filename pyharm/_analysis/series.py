@@ -103,11 +103,14 @@ def _split(held: list[PhasorChunk], count: int) -> tuple[list[PhasorChunk], list
     while len(held[place].time) <= count:
         count -= len(held[place].time)
         place += 1
-    before, after = (
-        held[place]._make(None if field is None else field[part] for field in held[place])
-        for part in (slice(count), slice(count, None))
-    )
+    before, after = _rows(held[place], slice(count)), _rows(held[place], slice(count, None))
     return [*held[:place], before], [after, *held[place + 1 :]]
+
+
+def _rows(chunk: PhasorChunk, rows: slice) -> PhasorChunk:
+    time, frequency, flags, values, phase = chunk
+    phase = None if phase is None else phase[rows]
+    return PhasorChunk(time[rows], frequency[rows], flags[rows], values[rows], phase)
 
 
 class Fundamental(NamedTuple):
@@ -200,7 +203,7 @@ class Series:
             return None
         lead = self._block.values[:, 0, 1].astype(complex)
         radians = np.nan_to_num(self._block.phase + np.angle(v1 * lead.conj()))
-        return (radians / (2 * np.pi) % 1 * 2**32).astype(np.int64).astype(np.uint32)
+        return np.asarray(radians / (2 * np.pi) % 1 * 2**32, np.int64).astype(np.uint32)
 
     def _line_kv(self, v1: Complex64s) -> float:
         between_lines = len(self.port.voltages[0].phase) == 2

@@ -73,7 +73,7 @@ def _rows(
             "order": str(result["order"]),
             "seconds": f"{start:.0f}-{stop:.0f}" if result["stretches"] else "",
             f"utility impedance, {unit}": _rectangular(z),
-            "size": digits(z and abs(z)),
+            "size": digits(abs(z)) if z else "",
             "angle": f"{math.degrees(cmath.phase(z)):.0f}" if z else "",
             "radius": _percent(part["radius"] / abs(z)) if z and part["radius"] is not None else "",
             "verdict": part["verdict"],

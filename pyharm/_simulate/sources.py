@@ -69,7 +69,7 @@ class Sources:
         return _Term(_cycle(spectrum), knots, mean + depth * self._rng.uniform(-1, 1, len(knots)))
 
     def _angles(self) -> Complexes:
-        return np.exp(2j * np.pi * self._rng.random(len(self._orders)))
+        return np.asarray(np.exp(2j * np.pi * self._rng.random(len(self._orders))))
 
 
 def _cycle(spectrum: Complexes) -> Floats:
