@@ -13,13 +13,14 @@ _REASONS = {
     "too_few_samples": "There are fewer than 20 neighbouring valid samples: record for longer.",
     "no_signal": "This order is absent, steady or in the noise: record while a load that draws it "
     "switches, or measure actively.",
-    "customer_idle": "The changes come from the utility's side, so they show the customer's "
-    "impedance instead: record while the customer's load changes. If it did change, check the "
-    "direction of the current sensor (--invert).",
+    "customer_idle": "The customer looks idle: the changes come from the utility's side. Record "
+    "while the customer's load changes. If it did change, check whether the current sensor is "
+    "reversed (--invert).",
     "not_separable": "The customer's changes cannot be told from the background and the noise: "
     "record while larger loads switch, or when the grid is quieter.",
     "sensor_reversed": "The current sensor looks reversed: check its direction, and if so negate "
-    "the current (--invert). If it is right, the utility's side drives this order.",
+    "the current (--invert). If it is right, the customer is idle or the "
+    "utility's side drives this order.",
     "impedance_changed": "The impedance changed during the series, as when a capacitor bank "
     "switches: use the value of each stretch.",
     "methods_disagree": "This method disagrees with the auto method by more than chance, so it is "
@@ -29,7 +30,7 @@ _REASONS = {
     "few_events": "The value would rest on a few steps or on brief pulses, which may be glitches "
     "or leakage from other orders: record more switching of a load that draws this order.",
     "side_unknown": "The resistance is not clearly positive, so this may be a capacitor on the "
-    "customer's side instead: check the sensors' phase error, and that the customer's load changed.",
+    "customer's side: check the sensors' phase error, and that the customer's load changed.",
     "no_fit": "This method gave no value: use the auto method.",
 }
 CAUSES = tuple(_REASONS)

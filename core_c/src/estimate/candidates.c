@@ -101,7 +101,7 @@ static void sharpen_by_spectrum(const attempt *self, candidate *own, const candi
     const float bias = NOISE_SHARE * square / cx_abs(own->z);
     const float variance = square / self->found.changes;
     const float doubt = variance + bias * bias / (2.0F * COVERAGE);
-    const float share = 1.0F - float_max(doubt / doubt_of(own), 2.0F * variance / own->variance);
+    const float share = 1.0F - float_max(doubt / doubt_of(own), variance / own->variance);
     const float reach = share * cx_abs(step) / own->radius;
     if (pyharm_is_finite(reach + own->radius) && share > 0.0F && share < 1.0F) {
         const float shrinking = float_max(reach, 1.0F - MOST_SHRINKING * share);

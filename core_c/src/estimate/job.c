@@ -48,6 +48,9 @@ static uint32_t try_pulses(job *self) {
 }
 
 static void widen(pyharm_estimate *estimate, float radius) {
+    if (estimate->verdict == PYHARM_REJECTED && estimate->change_at == 0) {
+        return;
+    }
     if (radius > estimate->radius) {
         estimate->radius = radius;
         withhold_customer(estimate); /* two values of Zu can pass for the two sources */
@@ -57,9 +60,11 @@ static void widen(pyharm_estimate *estimate, float radius) {
 
 static uint32_t end_whole(job *self) {
     const survey *found = &self->current.found;
+    const uint8_t cause = self->result.cause;
     self->pulse_doubt =
         found->outliers_agree ? 1.0F / (found->outliers * found->outliers) : float_infinity();
-    if (!pyharm_is_finite(self->result.radius) || self->result.cause == PYHARM_CAUSE_FEW_EVENTS) {
+    if (cause == PYHARM_CAUSE_TOO_FEW_SAMPLES || cause == PYHARM_CAUSE_NO_SIGNAL ||
+        cause == PYHARM_CAUSE_FEW_EVENTS) {
         return try_pulses(self);
     }
     self->current.pass = PASS_SEGMENTS;
@@ -90,6 +95,10 @@ static uint32_t compare_stretches(job *self, const pyharm_estimate *after) {
         const float smaller = float_min(cx_norm(before->z_utility), cx_norm(after->z_utility));
         if (difference > LEAST_CHANGE * LEAST_CHANGE * smaller) {
             whole->cause = PYHARM_CAUSE_IMPEDANCE_CHANGED;
+            if (whole->verdict == PYHARM_REJECTED) {
+                whole->z_utility = after->z_utility;
+                whole->radius = 0.0F;
+            }
             whole->change_at = self->change_at;
         }
         widen(whole, pyharm_radius_around(&whole->z_utility, &before->z_utility, before->radius));

@@ -2,7 +2,7 @@
 #include "estimate/attempt.h"
 
 /* A spike exceeds the geometric mean of the changes by this factor, which no Gaussian does. */
-#define SPIKE_FACTOR 8.0F
+#define SPIKE_FACTOR 6.0F
 /* A jump exceeds all but the few largest changes by this factor. */
 #define JUMP_FACTOR 4.0F
 /* Changes outside this range would overflow an impedance or its square. */

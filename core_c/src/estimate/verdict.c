@@ -1,5 +1,4 @@
-/* Decides which source is the utility's, weighs the separation against the regression, and says
- * what the result is worth. */
+/* Decides which source is the utility's, and says what the result is worth. */
 #include "estimate/verdict.h"
 
 #include "common/elementary.h"
@@ -9,11 +8,26 @@
 #define ANGLE_ERROR_LOOSE 0.04F
 #define ANGLE_ERROR_TIGHT 0.007F
 /* Natural logarithms of odds. */
-
 #define LEAST_ODDS      1.5F
 #define CONVINCING_ODDS 2.5F
-#define PULSE_REVERSAL  0.25F
-#define FEWEST_EVENTS   3.0F
+/* Rectifiers and converters can have a negative resistance, and then pass for the utility. */
+#define MOST_RIVAL_ODDS 3.0F
+
+#define FEWEST_EVENTS 3.0F
+/* A current this many times its large changes is as good as steady. */
+#define STEADY_LEVEL 12.0F
+/* With less than this share of the voltage's power left, z is simply -V / I. */
+#define NO_LEVEL 0.04F
+/* Pulses that spread over two windows reverse less than noise does. */
+#define PULSE_REVERSAL 0.25F
+
+typedef struct {
+    candidate sides[SOURCES]; /* the one that drives the current first */
+    const candidate *customer;
+    bool utility_drives;
+    bool certain;  /* of which is which */
+    bool distinct; /* errors that come with each step can pass for a source close to the other */
+} assignment;
 
 /* The log-odds that a candidate's resistance is positive, with heavy tails. */
 static float passivity(const candidate *side, float angle_error) {
@@ -26,19 +40,28 @@ static float passivity(const candidate *side, float angle_error) {
     return side->z.re > 0.0F ? odds : -odds;
 }
 
-/* Whether V + z I is a small part of V itself, not only of its changes. */
-static bool explains_levels(const survey *found, pyharm_complex z) {
-    const float left = found->levels.residual + cx_norm(z) * found->levels.current +
-                       2.0F * cx_mul_conj(found->levels.cross, z).re;
-    return left < 0.04F * found->levels.residual;
+/* The power of V + z I over that of V: of the phasors themselves, not of their changes. */
+static float level_left(const survey *found, pyharm_complex z) {
+    const line_sums *levels = &found->levels;
+    return 1.0F + (cx_norm(z) * levels->current + 2.0F * cx_mul_conj(levels->cross, z).re) /
+                      levels->residual;
 }
 
-/* The changes follow a negative resistance. Either the customer is idle and z is -Zc, or the
- * sensor is reversed and z is -Zu. The latter is inductive, and small beside V / I. */
+/* The changes follow a negative resistance. Either the customer is idle and z is -Zc, or the sensor
+ * is reversed and z is -Zu. The data fit both, so this is a guess: Zu tends to be inductive, and
+ * small beside V / I, and to leave a background that is smaller than V. */
 static pyharm_cause why_active(const survey *found, pyharm_complex z) {
-    const bool small = cx_norm(z) * found->levels.current < 4.0F * found->levels.residual;
-    return z.im < 0.0F && small && !explains_levels(found, z) ? PYHARM_CAUSE_SENSOR_REVERSED
-                                                              : PYHARM_CAUSE_CUSTOMER_IDLE;
+    const float inductive = z.im * z.im / cx_norm(z);
+    const float background = level_left(found, z);
+    const bool small =
+        cx_norm(z) * found->levels.current < 3.0F * inductive * found->levels.residual;
+    const bool reversed = z.im < 0.0F && small && background > NO_LEVEL && background < 1.5F;
+    return reversed ? PYHARM_CAUSE_SENSOR_REVERSED : PYHARM_CAUSE_CUSTOMER_IDLE;
+}
+
+/* Whether the current explains less of the voltage than it leaves. */
+static bool is_murky(const regression *line) {
+    return line->scatter > cx_abs(line->z);
 }
 
 static bool is_within(const candidate *side, float share) {
@@ -61,6 +84,30 @@ static bool is_only_pulses(const attempt *self) {
     return found->outliers_agree && dropped > 0.05F && self->line.reversal > PULSE_REVERSAL;
 }
 
+/* Both sides are passive, so the utility's z has a positive resistance and the customer's a
+ * negative one. The angle says nothing: above a resonance the utility is capacitive. */
+static void assign(attempt *self, assignment *roles) {
+    const candidate *first = &roles->sides[0];
+    const candidate *second = &roles->sides[1];
+    const float drive = pyharm_attempt_candidates(self, roles->sides);
+    const float own_odds = passivity(first, ANGLE_ERROR_LOOSE);
+    const float odds =
+        drive + own_odds - float_min(passivity(second, ANGLE_ERROR_LOOSE), MOST_RIVAL_ODDS);
+    const float apart = distance(first->z, second->z);
+    const bool rival =
+        own_odds < LEAST_ODDS && is_within(second, 0.5F) && second->radius < 0.5F * apart;
+    const bool murky = own_odds < 0.0F && is_murky(&self->line);
+    roles->utility_drives = odds < 0.0F && (rival || is_active(first));
+    roles->certain = rival ? float_abs(odds) > LEAST_ODDS : !murky;
+    roles->customer = roles->utility_drives ? first : second;
+    roles->distinct = apart > 3.0F * roles->customer->radius;
+    self->utility = roles->utility_drives ? *second : *first;
+    if (!roles->certain) {
+        self->utility.radius += float_max(apart, cx_abs(self->utility.z));
+    }
+    self->loop_admittance = pyharm_loop_admittance(&self->utility, roles->customer);
+}
+
 /* The gravest comes first, so that PYHARM_CAUSE_SIDE_UNKNOWN means that nothing else is wrong. */
 static pyharm_cause find_doubt(const attempt *self, const candidate *customer,
                                bool utility_drives) {
@@ -69,11 +116,15 @@ static pyharm_cause find_doubt(const attempt *self, const candidate *customer,
         return PYHARM_CAUSE_NO_SIGNAL;
     }
     if (is_active(utility) || (utility_drives && !is_within(utility, 0.5F))) {
-        const bool clear = self->line.scatter < cx_abs(self->line.z);
-        return clear ? why_active(&self->found, self->line.z) : PYHARM_CAUSE_NOT_SEPARABLE;
+        return is_murky(&self->line) ? PYHARM_CAUSE_NOT_SEPARABLE
+                                     : why_active(&self->found, self->line.z);
     }
-    /* A wandering phase reference turns V and I together, and their ratio passes for z. */
-    if (self->found.radial_share < 0.05F && explains_levels(&self->found, utility->z)) {
+    /* A wandering phase reference or mains voltage moves V and I together, and their ratio passes
+     * for z. */
+    const bool steady =
+        self->found.radial_share < 0.05F ||
+        self->found.levels.current > STEADY_LEVEL * STEADY_LEVEL * self->found.changes;
+    if (steady && level_left(&self->found, utility->z) < NO_LEVEL) {
         return PYHARM_CAUSE_NO_SIGNAL;
     }
     if (self->keep_outliers || self->line.events < FEWEST_EVENTS || is_only_pulses(self)) {
@@ -108,44 +159,31 @@ void pyharm_attempt_judge(attempt *self, pyharm_estimate *estimate) {
     if (estimate->cause != PYHARM_CAUSE_NONE) {
         return;
     }
-    candidate sides[SOURCES];
-    const float drive = pyharm_attempt_candidates(self, sides);
-    const float own_odds = passivity(&sides[0], ANGLE_ERROR_LOOSE);
-    const float odds = drive + own_odds - passivity(&sides[1], ANGLE_ERROR_LOOSE);
-    const float apart = distance(sides[0].z, sides[1].z);
-    const bool rival =
-        own_odds < LEAST_ODDS && is_within(&sides[1], 0.5F) && sides[1].radius < 0.5F * apart;
-    const bool utility_drives = odds < 0.0F && (rival || is_active(&sides[0]));
-    const candidate *customer = &sides[utility_drives ? 0 : 1];
-    candidate *utility = &self->utility;
-    *utility = sides[utility_drives ? 1 : 0];
-
-    const bool murky = own_odds < 0.0F && self->line.scatter > cx_abs(self->line.z);
-    const bool assigned = rival ? float_abs(odds) > LEAST_ODDS : !murky;
-    utility->radius += assigned ? 0.0F : float_max(apart, cx_abs(utility->z));
-    self->loop_admittance = pyharm_loop_admittance(utility, customer);
-
-    const pyharm_cause cause = find_doubt(self, customer, utility_drives);
+    assignment roles;
+    assign(self, &roles);
+    const candidate *utility = &self->utility;
+    const candidate *customer = roles.customer;
+    const pyharm_cause cause = find_doubt(self, customer, roles.utility_drives);
+    const bool idle = cause == PYHARM_CAUSE_CUSTOMER_IDLE;
+    const float ohms = ohms_of(&self->found);
     estimate->cause = (uint8_t)cause;
     if (cause == PYHARM_CAUSE_NO_SIGNAL) {
         return;
     }
-    if (cause != PYHARM_CAUSE_CUSTOMER_IDLE && is_within(utility, 3.0F) && !is_active(utility)) {
-        estimate->z_utility = cx_scale(utility->z, ohms_of(&self->found));
-        estimate->radius = utility->radius * ohms_of(&self->found);
+    if (!idle && is_within(utility, 3.0F) && !is_active(utility)) {
+        estimate->z_utility = cx_scale(utility->z, ohms);
+        estimate->radius = utility->radius * ohms;
         if (cause == PYHARM_CAUSE_FEW_EVENTS) {
             estimate->radius += RELIABLE_RADIUS * cx_abs(estimate->z_utility);
         }
         pyharm_estimate_grade(estimate, PYHARM_CAUSE_IMPRECISE);
     }
-    /* Errors that come with each step can pass for a second source close to the first. */
-    const bool distinct = cause == PYHARM_CAUSE_CUSTOMER_IDLE || apart > 3.0F * customer->radius;
     const bool misread =
         cause == PYHARM_CAUSE_FEW_EVENTS ||
         (cause == PYHARM_CAUSE_SENSOR_REVERSED && estimate->verdict == PYHARM_REJECTED);
-    if (assigned && distinct && !misread && is_within(customer, CUSTOMER_RADIUS) &&
-        customer->z.re < 0.5F * customer->radius) {
-        estimate->z_customer = cx_scale(customer->z, -ohms_of(&self->found));
-        estimate->customer_radius = customer->radius * ohms_of(&self->found);
+    if (roles.certain && (idle || roles.distinct) && !misread &&
+        is_within(customer, CUSTOMER_RADIUS) && customer->z.re < 0.5F * customer->radius) {
+        estimate->z_customer = cx_scale(customer->z, -ohms);
+        estimate->customer_radius = customer->radius * ohms;
     }
 }

@@ -1,0 +1,75 @@
+"""Prediction, and a first rough separation of what it leaves."""
+
+import numpy as np
+
+from pyharm._arrays import Complexes
+from pyharm.reference.estimate.series import NOISE_REVERSAL, Changes, Line, power
+
+
+def shrunk_fit(columns: Complexes, products: Complexes, chance: float = 0) -> Complexes:
+    """Least-squares weights, from the sums of a target times the conjugate of each column.
+
+    The columns are made orthogonal in order, and each keeps its gain beyond `chance`.
+    """
+    directions: list[Complexes] = []  # as weights of the columns
+    weights = np.zeros(columns.shape[1], complex)
+    for column, direction in zip(columns.T, np.eye(len(weights), dtype=complex), strict=True):
+        for earlier in directions:
+            direction = direction - np.vdot(columns @ earlier, column) * earlier
+        fresh = power(columns @ direction).sum()
+        if fresh > 1e-5 * power(column).sum():
+            directions.append(direction / np.sqrt(fresh))
+            share = np.vdot(directions[-1], products)
+            if power(share) > chance:
+                weights += share * (1 - chance / power(share)) * directions[-1]
+    return weights
+
+
+def inputs_of(changes: Changes, line: Line) -> Complexes:
+    """Shape (changes, 4, 2): three predictors and the change, of the residual and the current."""
+    v, i = changes.steps.T
+    white = np.column_stack([(v + line.z * i) / line.residual, i / line.current])
+    most = 16 + 0.15 * len(white)
+    white *= np.sqrt(most / np.maximum(power(white).sum(axis=1, keepdims=True), most))
+    inputs = np.zeros((len(white), 4, 2), complex)
+    inputs[:, 3] = white
+    for row in np.flatnonzero(changes.run > 2):
+        before = changes.run[row - 1]
+        fading = np.minimum([[0.93], [0.6]], (before - 1) / before)
+        inputs[row, :2] = fading * (inputs[row - 1, :2] + white[row - 1])
+        inputs[row, 2] = white[row - 1]
+    return inputs
+
+
+def surprises(inputs: Complexes, line: Line) -> Complexes:
+    """What the past does not predict, from as many time scales as pay for themselves."""
+    count, newest = len(inputs), inputs[:, 3]
+    stepping = line.reversal < NOISE_REVERSAL and line.events < 0.3 * count
+    cost = (2 if stepping else 1) + 12 / count
+    choices = []
+    for scales in range(4):
+        past = inputs[:, :scales].reshape(count, -1)
+        weights = [shrunk_fit(past, past.conj().T @ channel) for channel in newest.T]
+        choices.append(newest - past @ np.transpose(weights))
+    merits = [power(left).sum(axis=0).prod() * cost**k for k, left in enumerate(choices)]
+    best: Complexes = choices[int(np.argmin(merits))]
+    return best
+
+
+def mixing(into_first: complex, into_second: complex) -> Complexes:
+    return np.array([[1, into_first], [into_second, 1]], complex)
+
+
+def rough_unmixing(mixed: Complexes) -> Complexes:
+    """Rows that give uncorrelated sources of power 1, turned to be sparse if any turn is."""
+    residual, current = mixed.T
+    rows = mixing(-np.vdot(current, residual) / power(current).sum(), 0)
+    rows /= np.sqrt(np.maximum(power(mixed @ rows.T).mean(axis=0), 1e-9))[:, None]
+    best, least = rows, 0.7
+    for point in range(13):
+        t = (0 if point == 0 else 0.4 if point % 2 else 0.85) * np.exp(2j * np.pi * point / 12)
+        turned = mixing(t, -np.conj(t)) @ rows
+        product = abs(mixed @ turned.T).mean(axis=0).prod() / (1 + power(t))
+        if product < least:
+            best, least = turned, product
+    return best
