@@ -95,7 +95,7 @@ def test_replay_takes_a_table_of_phasors(cli, host_port, feeder, tmp_path):
     assert cli("phasors", feeder, "--csv", table).status == 0
     outcome = cli("hil", "replay", host_port, table, "--orders", 7)
     rows = [line.split() for line in outcome.out.splitlines() if "/" in line]
-    assert [row[5] for row in rows] == ["reliable"] * 3
+    assert [row[7] for row in rows] == ["reliable"] * 3
     assert float(rows[0][3]) == pytest.approx(truth(feeder, 7).imag, rel=0.01)
 
 

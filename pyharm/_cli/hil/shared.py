@@ -85,12 +85,16 @@ def configure(meter: Meter, settings: Settings, args: argparse.Namespace) -> Set
 
 
 def print_results(results: Iterable[Result], settings: Settings) -> None:
+    """The reasons stand under the table, once for each cause."""
     voltage, current = (settings.channels[place].unit for place in settings.pairs[0])
     ohm = "ohm" if (voltage, current) == ("V", "A") else f"{voltage}/{current}"
-    headings = ["pair", "order", f"R ({ohm})", f"X ({ohm})", "radius", "verdict"]
-    headings += ["customer's share", f"customer 95 % ({voltage})", "reason"]
-    rows = [_row(result, settings) for result in sorted(results, key=lambda r: (r.pair, r.order))]
-    print_table(headings, rows, left=["pair", "verdict", "reason"])
+    headings = ["pair", "order", "R", "X", "radius", "share", "95 %", "verdict", "cause"]
+    ordered = sorted(results, key=lambda result: (result.pair, result.order))
+    print_table(headings, [_row(r, settings) for r in ordered], left=["pair", "verdict", "cause"])
+    say(f"Impedances in {ohm}. The share and the 95 % level, in {voltage}, are the customer's.")
+    for cause, reason in {r.estimate.cause: r.estimate.reason for r in ordered}.items():
+        if cause != "none":
+            say(f"{cause}: {reason}")
     say()
 
 
@@ -105,8 +109,8 @@ def _row(result: Result, settings: Settings) -> list[str]:
         figure(result.estimate.z_utility.real, ".4g"),
         figure(result.estimate.z_utility.imag, ".4g"),
         figure(result.estimate.radius, ".2g"),
-        result.estimate.verdict,
         figure(result.customer_share.value, ".0%"),
         figure(result.customer_p95.value, ".3g"),
-        "" if result.estimate.verdict == "reliable" else result.estimate.reason,
+        result.estimate.verdict,
+        "" if result.estimate.cause == "none" else result.estimate.cause,
     ]
