@@ -41,6 +41,7 @@ class Link:
         self._parser = Parser()
         self._session = self._sequence = 0
         self._meter_has_state = False
+        self._unanswered = False
         self._slowness = 0.0  # the longest recent wait for a reply, in seconds
 
     def close(self) -> None:
@@ -80,6 +81,9 @@ class Link:
         raise RefusedError(f"the meter refused {kind.name}: {reason}", status, detail)
 
     def _exchange(self, kind: Request, payload: bytes, seconds: float) -> Message:
+        if self._unanswered:  # nobody knows whether the meter carried it out
+            raise LinkError(f"an earlier request to {self.name} got no reply; connect again")
+        self._unanswered = True
         self._sequence = (self._sequence + 1) % 2**16
         frame = Message(kind, self._sequence, self._session, payload).encode()
         on_the_wire = (len(frame) + _USUAL_REPLY_BYTES) * _BITS_PER_BYTE / self._baud
@@ -93,6 +97,7 @@ class Link:
                 reply = self._listen(min(time.monotonic() + on_the_wire + pause, deadline), heard)
                 if reply is not None:
                     self._slowness = max(time.monotonic() - sent, 0.95 * self._slowness)
+                    self._unanswered = False
                     return reply
                 if time.monotonic() >= deadline:
                     raise LinkError(self._explain_no_reply(kind, seconds, heard))

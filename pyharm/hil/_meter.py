@@ -19,6 +19,7 @@ DEFAULT_BAUD, DEFAULT_TIMEOUT = 115_200, 10.0
 _FORMATS = (np.dtype("<i2"), np.dtype("<i4"), np.dtype("<f4"))
 _WORD = 4  # the offset before the bytes of a WRITE, and the format before SAMPLES
 _COMPUTING = 3  # times the timeout, for a request that may run estimators
+_RESULTS_AT_ONCE = 4  # so that the queue of a sampling meter does not fill up meanwhile
 _PROGRESS = "3I"
 
 
@@ -142,7 +143,7 @@ class Meter:
 
     def poll(self) -> None:
         """Fetch the windows and results that are ready. Call it several times a second."""
-        self._fetch_results(self._fetch_windows())
+        self._fetch_results(self._fetch_windows(), live=True)
 
     def take(self) -> Readings:
         """Hand over what has been fetched, without using the link."""
@@ -218,7 +219,7 @@ class Meter:
             if wanted <= 0 or not reply[head:]:
                 return int(finished)
 
-    def _fetch_results(self, finished: int) -> None:
+    def _fetch_results(self, finished: int, *, live: bool = False) -> None:
         if finished == self._finished:
             return
         settings = self._configured()
@@ -228,4 +229,6 @@ class Meter:
             if result.serial != self._serials.get(series, 0):
                 self._serials[series] = result.serial
                 self._results.append(result)
+            if live and number % _RESULTS_AT_ONCE == _RESULTS_AT_ONCE - 1:
+                self._fetch_windows()
         self._finished = finished

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyharm._analysis.measuring import window_cycles
 from pyharm._errors import InputError
 from pyharm._io import PhasorChunk, PhasorTable, Recording
 from pyharm.hil._errors import RefusedError
@@ -42,7 +43,8 @@ def settings_for(source: Recording | PhasorTable, **choices: Any) -> Settings:
         rate, windows = float(_TABLE_RATE), float(source.windows)
         channels = [dataclasses.replace(c, gain=1, offset=0, skew=0, clip=None) for c in channels]
     else:
-        cycles = choices.get("cycles") or source.nominal // 5
+        cycles = window_cycles(source, None)
+        choices |= {"cycles": cycles, "taper": "hann" if cycles > 1 else "rectangular"}
         rate, windows = source.rate, (source.duration or np.inf) * source.nominal / cycles + 1
     window = int(np.clip(windows, _SHORTEST_WINDOW, Settings.window))
     return Settings(

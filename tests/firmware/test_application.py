@@ -243,4 +243,7 @@ def test_one_phase_with_eight_orders_runs_in_64_kb_with_2_kb_of_stack(tool):
     assert [result.order for result in results] == list(settings.orders)
     assert all(error(result) < 0.02 * result.order * 0.1 for result in results)
     assert (counters.overruns, counters.abandoned) == (0, 0)
+    instructions = counters.longest * 10**9 // meter.identity.tick_rate
+    print(f"longest piece of work: {instructions:,} instructions; {counters.stack_used} B of stack")
+    assert instructions < 560_000  # a block's 5 ms at 168 MHz and 1.5 cycles an instruction
     assert counters.stack_used < meter.identity.stack_size == 2048

@@ -1,9 +1,11 @@
 """pyharm hil and pyharm meter, as a user runs them."""
 
 import json
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import pyharm
@@ -97,6 +99,14 @@ def test_replay_takes_a_table_of_phasors(cli, host_port, feeder, tmp_path):
     rows = [line.split() for line in outcome.out.splitlines() if "/" in line]
     assert [row[7] for row in rows] == ["reliable"] * 3
     assert float(rows[0][3]) == pytest.approx(truth(feeder, 7).imag, rel=0.01)
+
+
+def test_replay_shortens_the_windows_of_a_short_recording(cli, host_port, tmp_path):
+    path = tmp_path / "fault.npy"
+    np.save(path, np.cos(2 * np.pi * np.arange(768) / 128)[:, None] * [325, 10])
+    outcome = cli("hil", "replay", host_port, path, "--rate", 6400, "--voltage", 1, "--current", 2)
+    assert re.search("[23] windows, 0 flagged", outcome.out)
+    assert "record for longer" in outcome.out
 
 
 def test_replay_applies_a_calibration(cli, host_port, feeder, tmp_path):

@@ -5,6 +5,7 @@ import platform
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from hil_tests import boards
@@ -94,6 +95,26 @@ def test_the_parts_of_fast_math_are_named(cli, with_flags, flags, named):
     (finding,) = json.loads(outcome.out)["findings"]
     assert named in finding
     assert outcome.status == 1
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="sets an x86 control register")
+@pytest.mark.parametrize(
+    ("bits", "named"), [(0x8040, "subnormal"), (0x6000, "rounding to nearest")]
+)
+def test_a_library_that_changes_the_fpu_is_named_and_kept_away(
+    cli, with_flags, tmp_path, bits, named
+):
+    source = tmp_path / "start.c"
+    source.write_text(
+        "#include <xmmintrin.h>\n"
+        "__attribute__((constructor)) static void start(void)"
+        f"{{ _mm_setcsr(_mm_getcsr() | {bits}); }}"
+    )
+    library = with_flags([], source)
+    outcome = cli("hil", "check", "--library", library, "--stage", "arithmetic", "--json")
+    (finding,) = json.loads(outcome.out)["findings"]
+    assert named in finding
+    assert np.float32(3e-38) / np.float32(8) > 0
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,11 @@ import subprocess
 import sys
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 import serial
+from serial.rfc2217 import PortManager
 
 from hil_tests import boards, signals
 from pyharm._core import meter as firmware
@@ -231,6 +233,8 @@ def test_a_board_that_stops_reading():
         with pytest.raises(LinkError):
             meter.push(FRAMES)
         woken.set()
+        with pytest.raises(LinkError, match="connect again"):
+            meter.flush()
 
 
 @pytest.mark.parametrize(("version", "advice"), [(2, "update pyharm"), (0, "update the firmware")])
@@ -264,15 +268,22 @@ def test_a_path_that_is_no_port(cli, tmp_path, port, message):
     assert (tmp_path / "plain").read_text() == "keep me"
 
 
-def test_a_socket_url(clean):
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:serial")
+@pytest.mark.parametrize("scheme", ["socket", "rfc2217"])
+def test_a_port_behind_a_url(clean, scheme):
     def serve(server):
         firmware.reset(MEMORY)
-        with server.accept()[0] as connection:
+        with server.accept()[0] as connection, serial.serial_for_url("loop://") as controls:
+            unwrap = wrap = lambda data: [data]
+            if scheme == "rfc2217":
+                telnet = PortManager(controls, SimpleNamespace(write=connection.sendall))
+                unwrap, wrap = telnet.filter, telnet.escape
             while received := connection.recv(65_536):
-                connection.sendall(firmware.serve(received, 0))
+                reply = firmware.serve(b"".join(unwrap(received)), 0)
+                connection.sendall(b"".join(wrap(reply)))
 
     with socket.create_server(("127.0.0.1", 0)) as server:
         thread = threading.Thread(target=serve, args=[server], daemon=True)
         thread.start()
-        assert measure(f"socket://127.0.0.1:{server.getsockname()[1]}")[0] == clean
+        assert measure(f"{scheme}://127.0.0.1:{server.getsockname()[1]}")[0] == clean
         thread.join()

@@ -105,10 +105,10 @@ def _summary(report: Report, total: int) -> list[str]:
     name = report.identity.get("name", report.target)
     passed = sum(stage.passed for stage in report.stages)
     exact = sum(stage.exact for stage in report.stages)
-    how = "bit for bit"
+    how = ", bit for bit" if passed == total else ""
     if exact < passed:
-        how = f"{exact} bit for bit and {passed - exact} within {report.tolerance:g}"
-    lines = [f"{name}: {passed} of {total} stages pass, {how}."]
+        how = f", {exact} bit for bit and {passed - exact} within {report.tolerance:g}"
+    lines = [f"{name}: {passed} of {total} stages pass{how}."]
     lines += [f"Cause: {finding}." for finding in report.findings]
     if report.findings and not report.tolerance:
         lines.append("To accept such a build knowingly, add --tolerance.")

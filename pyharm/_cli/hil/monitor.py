@@ -6,8 +6,9 @@ import dataclasses
 import math
 import signal
 import sys
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     if not args.seconds > 0:
         raise InputError("--seconds must be above 0")
     choices = shared.measuring_choices(args)
-    with open_log(args.log) as log, shared.connect(args) as meter, _ended_by_signals():
+    with open_log(args.log) as log, shared.connect(args) as meter, _signals() as stop:
         settings = Settings(
             rate=args.rate,
             nominal=args.nominal,
@@ -54,20 +55,28 @@ def run(args: argparse.Namespace) -> int:
             **choices,
         )
         watch = _Watch(meter, log, args, shared.configure(meter, settings, args))
-        with contextlib.suppress(KeyboardInterrupt):
-            watch.run(time.monotonic() + args.seconds)
+        until = time.monotonic() + args.seconds
+        watch.run(lambda: stop.is_set() or time.monotonic() >= until)
         watch.finish()
     return 0
 
 
 @contextlib.contextmanager
-def _ended_by_signals() -> Iterator[None]:
-    """Let a service manager's SIGTERM end the watch as Ctrl-C does."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+def _signals() -> Iterator[threading.Event]:
+    """Ctrl-C or SIGTERM sets the event, so that no request is cut short. A second interrupts."""
+    stop = threading.Event()
+
+    def handle(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    before = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        yield
+        yield stop
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _channels(args: argparse.Namespace, board: Identity) -> list[Channel]:
@@ -92,12 +101,12 @@ class _Watch:
         self._unshown: dict[tuple[int, int], Result] = {}
         self._windows = self._flags = 0
 
-    def run(self, until: float) -> None:
+    def run(self, is_over: Callable[[], bool]) -> None:
         """After a reset the meter is set up again, unless it never gets as far as a window."""
         fruitless = 0
-        while time.monotonic() < until:
+        while not is_over():
             try:
-                self._measure(until)
+                self._measure(is_over)
             except MeterResetError as error:
                 fruitless = 1 if self._windows else fruitless + 1
                 if fruitless >= _RESETS_IN_A_ROW:
@@ -122,16 +131,16 @@ class _Watch:
             f"time. Overruns: {counters.overruns}. Load: {work}."
         )
 
-    def _measure(self, until: float) -> None:
+    def _measure(self, is_over: Callable[[], bool]) -> None:
         self._windows = 0
         self._settings = dataclasses.replace(self._settings, start=time.time())
         self._meter.configure(self._settings)
         self._log.start(self._meter.identity, self._settings)
         self._meter.start()
         last_window = time.monotonic()
-        while (now := time.monotonic()) < until:
+        while not is_over():
             time.sleep(_POLL_SECONDS)
-            before = self._windows
+            now, before = time.monotonic(), self._windows
             try:
                 self._meter.poll()
             finally:

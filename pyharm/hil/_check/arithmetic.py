@@ -73,20 +73,20 @@ def _rewritten(got: NDArray[np.void], a: Float32s, b: Float32s, c: Float32s) -> 
     def differs(field: str, exact: Float32s) -> bool:
         return not np.array_equal(got[field], exact)
 
-    wide = a.astype(float)
-    fused = not differs("multiply_add", (wide * b + c).astype(np.float32))
-    cancels = differs("cancelled", (a + b) - a)
+    fused = not differs("multiply_add", (a.astype(float) * b + c).astype(np.float32))
+    cancels = not differs("cancelled", b)
+    if not fused and differs("multiply_add", a * b + c):
+        yield "it rounds in another direction: leave the FPU rounding to nearest"
+        return
     if fused and cancels:
         yield (
-            "it keeps extra precision or fuses multiply-add and reorders sums: build with "
-            "-ffp-contract=off and without -ffast-math; on 32-bit x86, add -msse2 -mfpmath=sse"
+            "it keeps extra precision, or both fuses and reorders: on x86 use -msse2 -mfpmath=sse; "
+            "use -ffp-contract=off, and no part of -ffast-math"
         )
     elif fused:
         yield "it uses fused multiply-add (FMA): build with -ffp-contract=off"
     elif cancels:
         yield "it reorders sums: remove -fassociative-math or -funsafe-math-optimizations"
-    elif differs("multiply_add", a * b + c):
-        yield "it rounds differently: leave the FPU rounding to nearest"
     if differs("third", a / np.float32(3)) or differs("quotient", a / b):
         yield "it divides inexactly: remove -freciprocal-math or -ffast-math"
     if differs("root", np.sqrt(b)):
