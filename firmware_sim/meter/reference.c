@@ -2,7 +2,8 @@
 
 #include "common/complex_math.h"
 
-/* The share by which Z1 may move before the windows corrected with its old value are dropped. */
+/* If Z1 moves by more than this share and more than its radius, the windows that were corrected
+ * with its old value are dropped. */
 #define Z1_TOLERANCE 0.15F
 
 void reference_start(reference_t *reference, pyharm_complex z1) {
@@ -36,7 +37,7 @@ bool reference_add(reference_t *reference, pyharm_complex v1, pyharm_complex i1,
     reference->offset += pyharm_reference_turn(reference->z1.impedance, v1, i1) -
                          pyharm_reference_turn(fitted.impedance, v1, i1);
     reference->z1 = fitted;
-    if (drift(reference) <= Z1_TOLERANCE * cx_abs(fitted.impedance)) {
+    if (drift(reference) <= float_max(Z1_TOLERANCE * cx_abs(fitted.impedance), fitted.radius)) {
         return false;
     }
     reference->settled = fitted.impedance;

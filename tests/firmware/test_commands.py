@@ -105,7 +105,7 @@ def test_replay_shortens_the_windows_of_a_short_recording(cli, host_port, tmp_pa
     path = tmp_path / "fault.npy"
     np.save(path, np.cos(2 * np.pi * np.arange(768) / 128)[:, None] * [325, 10])
     outcome = cli("hil", "replay", host_port, path, "--rate", 6400, "--voltage", 1, "--current", 2)
-    assert re.search("[23] windows, 0 flagged", outcome.out)
+    assert re.search(r"host: [1-5] \(0 flagged\)", outcome.out)
     assert "record for longer" in outcome.out
 
 

@@ -48,10 +48,9 @@ def run(args: argparse.Namespace) -> int:
         results = [latest[series] for series in sorted(latest)]
         print_json(plain(document | {"pairs": names, "counters": counters, "results": results}))
         return 0
+    summary = f"Windows from {meter.identity.name}: {counters.windows} ({flagged} flagged)."
     if latest:
         shared.print_results(latest.values(), settings)
-    say(
-        f"{meter.identity.name}: {counters.windows} windows, {flagged} flagged; "
-        f"estimates cover the last {min(counters.windows, settings.window)}."
-    )
+        summary += f" The estimates cover the last {min(counters.windows, settings.window)}."
+    say(summary)
     return 0
