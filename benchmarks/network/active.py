@@ -75,12 +75,14 @@ class Survey(NamedTuple):
     disturbance: float
 
 
-def survey(bus: int, folder: Path, *, remote: tuple[str, ...] = (), seed: int = 0) -> Survey:
-    """One faint sweep, then four that are shaped by what it found here and at both banks."""
+def survey(
+    bus: int, folder: Path, *, repeats: int = 6, remote: tuple[str, ...] = (), seed: int = 0
+) -> Survey:
+    """One faint sweep, then several that are shaped by what it found here and at both banks."""
     faint = pyharm.pulse_sweep(amplitude=0.8)
     banks = tuple(f"V{bank}" for bank in feeder.KILOVARS if bank != bus)
     first = inject(bus, faint, folder, remote=banks, seed=seed + 1000)
-    sweep = pyharm.pulse_sweep(amplitude=15, repeats=4, after=first)
+    sweep = pyharm.pulse_sweep(amplitude=15, repeats=repeats, after=first)
     buses = [f"V{number}" for number in range(1, 16)]
     caused = respond(np.append(faint, sweep[: len(faint)]), RATE, feeder.response(bus, *buses))
     moved = np.abs(caused).max(axis=0) / (np.sqrt(2) * np.abs(feeder.mains(buses)))

@@ -102,7 +102,7 @@ def _off(values: Floats, length: int) -> Floats:
     """The distance from a running median. That leaves out the value itself, or some would be 0."""
     half = length // 2
     around = np.delete(sliding_window_view(np.pad(values, half, "reflect"), length), half, axis=1)
-    return np.asarray(values - np.partition(around, half)[:, half], np.float64)
+    return np.asarray(values - np.sort(around)[:, half - 1 : half + 1].mean(axis=1), np.float64)
 
 
 def _bursts(excess: Floats) -> list[Burst]:

@@ -14,7 +14,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def survey(folder):
-    return active.survey(15, folder, remote=("V11", "I2"))
+    return active.survey(15, folder, repeats=4, remote=("V11", "I2"))
 
 
 def test_scan_is_within_2_percent_to_order_50_at_60_db(survey):
