@@ -66,7 +66,7 @@ def extensions() -> list[Extension]:
         "*",
         ["pyharm/_core/*.pyx"],
         include_dirs=INCLUDE,
-        depends=find("core_c", "*.[ch]"),
+        depends=find("core_c", "*.[ch]") + find("firmware_sim", "*.h"),
         extra_compile_args=["-O1", *warnings, *EXACT_FLAGS],
     )
     cythonized: list[Extension] = cythonize(

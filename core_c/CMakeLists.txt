@@ -8,7 +8,7 @@ project(pyharm VERSION ${version} LANGUAGES C)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
 option(PYHARM_EXACT "Override compiler flags that would change the core's results" ON)
-option(PYHARM_SCALAR "Leave out the AVX2 kernels that x86-64 chooses at run time" OFF)
+option(PYHARM_SCALAR "Leave out the vector code for x86-64 and AArch64" OFF)
 option(PYHARM_INSTALL "Install the library, its headers and its CMake package" ${top_level})
 if(top_level AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)

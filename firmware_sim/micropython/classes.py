@@ -59,12 +59,10 @@ class Window:
             raise IndexError("no such channel or order")
         return complex(*struct.unpack_from("ff", self._values, offset))
 
-    def pair(self, order, *, voltage=0, current=1, z1=None):
+    def pair(self, order, *, z1, voltage=0, current=1):
         v, i = self.phasor(voltage, order), self.phasor(current, order)
         if not self.valid:
             return _ABSENT, _ABSENT
-        if z1 is None:
-            return v, i
         source = complex(z1), self.phasor(voltage, 1), self.phasor(current, 1)
         return _refer(v, order, *source), _refer(i, order, *source)
 

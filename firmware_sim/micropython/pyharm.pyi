@@ -25,12 +25,12 @@ class Window:
         """Order 0 (the mean) to 50; NaN for an order that the rate does not reach."""
 
     def pair(
-        self, order: int, *, voltage: int = 0, current: int = 1, z1: complex | None = None
+        self, order: int, *, z1: complex, voltage: int = 0, current: int = 1
     ) -> tuple[complex, complex]:
         """The voltage and current for an estimator: NaN, which is a gap, if the window is flagged.
 
-        Give `z1`, the grid's impedance at the fundamental, to refer the angles to the voltage
-        behind it. Otherwise load steps turn the reference, which biases the impedance.
+        `z1` is the grid's impedance at the fundamental. Angles are referred to the voltage behind
+        it, because load steps turn the meter's own voltage, which would bias the impedance.
         """
 
 class PhasorStream:

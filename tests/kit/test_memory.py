@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -58,3 +59,9 @@ def test_what_no_meter_can_do_is_refused(cli, options, message):
     outcome = cli("memory", *options.split())
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_the_example_reserves_enough_for_a_microcontroller(memory, exported):
+    example = (exported / "example" / "meter.c").read_text()
+    kilobytes = re.search(r"UINT32_MAX\n.*chain_memory\[(\d+) \* 1024 / 8\]", example)[1]
+    assert memory("--channels", 2)["phasors"] <= int(kilobytes) * 1024

@@ -156,7 +156,7 @@ def test_the_window_after_lost_samples_is_a_gap(micropython, tmp_path):
         "stream = pyharm.PhasorStream(4000, 2)\n"
         "stream.push(samples), stream.skip(4000)\n"
         "first, second = stream.push(samples)[:2]\n"
-        "print(first.flags, first.pair(5)[0].real, second.valid, first.time_us // 100_000)",
+        "print(first.flags, first.pair(5, z1=0)[0].real, second.valid, first.time_us // 100_000)",
     )
     assert printed.split() == [str(int(pyharm.Flag.MISSING)), "nan", "True", "21"]
 

@@ -15,19 +15,22 @@ copy=$root/build/sanitize
 rm -rf "$copy"
 mkdir -p "$copy"
 cd "$root"
-tar -c --exclude='*.so' --exclude=__pycache__ benchmarks conftest.py core_c firmware_sim LICENSE \
-    pyharm pyproject.toml README.md setup.py tests | tar -x -C "$copy"
+tar -c --exclude='*.so' --exclude=__pycache__ benchmarks conftest.py core_c docs firmware_sim \
+    LICENSE pyharm pyproject.toml README.md setup.py tests | tar -x -C "$copy"
 cd "$copy"
 
 checks="-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
 # Python's own flags define signed overflow, which would hide it from the sanitizer.
 PYHARM_CORE_FLAGS="$checks -fno-wrapv -O1 -g" CC=gcc LDFLAGS=$checks \
     "$python" setup.py --quiet build_ext --inplace
+grep -q __asan_report pyharm/_core/phasor.*.so # or the tests below would prove nothing
 
 if (($# == 0)); then
-    set -- tests/phasor tests/estimate tests/methods tests/emission tests/calibration tests/active \
-        tests/common/test_elementary.py tests/analysis/test_phase_reference.py \
-        --deselect tests/methods/test_on_target.py --deselect tests/methods/test_c_interface.py
+    # Tests that compile programs of their own gain nothing here.
+    set -- tests/{calibration,emission,estimate,methods,phasor} tests/active/test_pulse_core.py \
+        tests/analysis/test_phase_reference.py tests/common/test_elementary.py \
+        --ignore-glob='*/test_c_interface.py' --ignore-glob='*/test_on_target.py' \
+        -k 'not ten_million' --numprocesses auto --dist worksteal
 fi
 # With malloc as Python's allocator, an overrun of a small buffer is seen too. Only sys-level
 # capture lets a report through when the sanitizer ends the process.
