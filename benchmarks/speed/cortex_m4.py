@@ -1,17 +1,22 @@
 """Instructions on the emulated Cortex-M4F, beside CMSIS-DSP. Instructions are not cycles."""
 
+import shutil
 from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.cortex_m4 import cmsis, emulator, stages
+from benchmarks.cortex_m4 import cmsis, emulator, stages, toolchain
 from benchmarks.speed.timing import Comparison
+from pyharm._cli.terminal import note
 
 AUTO_BUDGET = 20e6
 UNIT = "instructions"
 
 
 def run() -> Iterator[Comparison]:
+    if not (shutil.which(toolchain.GCC) and shutil.which(toolchain.QEMU)):
+        note(f"the Cortex-M4F rows are left out; for them run: {toolchain.INSTALL}")
+        return
     yield Comparison(
         "Cortex-M4F: phasor chain, a window of one of 6 channels",
         "CMSIS-DSP 2,048-point real FFT, fused",
