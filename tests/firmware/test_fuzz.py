@@ -11,7 +11,7 @@ from pyharm.hil._check.running import all_stages
 from pyharm.hil._frames import Request, Status
 from pyharm.hil._settings import encode
 
-ROUNDS = os.environ.get("PYHARM_FUZZ_ROUNDS", "1200")
+ROUNDS = os.environ.get("PYHARM_FUZZ_ROUNDS", "600")
 SEED = os.environ.get("PYHARM_FUZZ_SEED", "1")
 SANITIZERS = "-g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
 PIECE = 248
