@@ -35,7 +35,8 @@ typedef enum {
 
 typedef union {
     struct {
-        float log_size[CHANNELS], moved[CHANNELS];
+        uint32_t octaves[CHANNELS];
+        float moved[CHANNELS];
         line_sums lagged; /* of each change of the current on the one before */
     } survey;
     float largest[CHANNELS][LARGEST_KEPT];
@@ -67,6 +68,7 @@ typedef struct {
     uint32_t pass;
     uint32_t round; /* of a pass that is repeated */
     bool keep_outliers;
+    bool cyclic;     /* no steps, and the past predicts more than a slowly moving mean */
     bool separated;  /* each source has its result */
     bool suspicious; /* of a change, in the range that is left in start and stop */
     gates limits;

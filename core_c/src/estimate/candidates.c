@@ -111,6 +111,11 @@ static void sharpen_by_spectrum(const attempt *self, candidate *own, const candi
     }
 }
 
+/* Whether a source varies about five times as much along one direction as across it. */
+static bool is_thin(const source *own) {
+    return cx_abs(own->whitener.oblong) > 0.66F * own->whitener.round;
+}
+
 float pyharm_attempt_candidates(const attempt *self, candidate sides[SOURCES]) {
     const candidate unknown = {self->line.z, float_infinity(), float_infinity()};
     sides[0] = sides[1] = unknown;
@@ -125,13 +130,16 @@ float pyharm_attempt_candidates(const attempt *self, candidate sides[SOURCES]) {
             odds = float_min(float_abs(pyharm_log(second) - pyharm_log(first)), odds);
         }
     }
+    /* Two thin sources that share a cycle look just like their sum and their difference. */
+    const bool in_step = self->cyclic && is_thin(&self->sources[0]) && is_thin(&self->sources[1]);
+    const float ambiguity = in_step ? 0.5F * self->line.scatter : 0.0F;
     bound_by_regression(&sides[0], &self->line);
     for (uint32_t s = 0; s < SOURCES; s++) {
         candidate *side = &sides[s];
         if (self->separated) {
             sharpen_by_spectrum(self, side, &sides[1U - s]);
         }
-        side->radius = float_sqrt(side->radius * side->radius +
+        side->radius = float_sqrt(side->radius * side->radius + ambiguity * ambiguity +
                                   LEAST_RADIUS * LEAST_RADIUS * cx_norm(side->z));
     }
     return odds;

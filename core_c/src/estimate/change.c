@@ -9,6 +9,8 @@
 #define LEAST_DIFFERENCE 0.03F /* as a share of the impedance */
 #define LEAST_WEIGHT     20.0F /* of a stretch, in samples */
 
+#define LEAST_ACTIVITY 0.005F /* of the customer in it, as a share of the current's power */
+
 static uint32_t segment_length(const attempt *self) {
     return (self->stop + SEGMENTS - 1U) / SEGMENTS;
 }
@@ -58,16 +60,18 @@ static void join(line_sums *sum, const line_sums *more) {
 }
 
 /* Sets the slopes, the residual and the evidence, which is 0 if the stretches will not do. */
-static void compare(suspect *trial, const line_sums sides[2], float size) {
+static void compare(suspect *trial, const line_sums sides[2], const attempt *self) {
+    const float size = cx_norm(self->utility.z);
+    const float least_current = LEAST_ACTIVITY * self->line.current * self->line.current;
     float spread = 0.0F;
     trial->residual = 0.0F;
     trial->evidence = 0.0F;
     for (uint32_t k = 0; k < 2U; k++) {
         const line_sums *side = &sides[k];
-        if (side->weight < LEAST_WEIGHT) {
+        if (side->weight < LEAST_WEIGHT || side->current < least_current * side->weight) {
             return;
         }
-        const float inverse = 1.0F / (side->current + 1e-12F);
+        const float inverse = 1.0F / side->current;
         const float left = side->residual - cx_norm(side->cross) * inverse;
         trial->slope[k] = cx_scale(side->cross, inverse);
         trial->residual = float_max(trial->residual, left / side->weight);
@@ -93,7 +97,7 @@ pass pyharm_change_search(attempt *self) {
         for (uint32_t last = middle; last < SEGMENTS; last++) {
             suspect trial;
             join(&sides[1], &segments[last]);
-            compare(&trial, sides, cx_norm(self->utility.z));
+            compare(&trial, sides, self);
             if (trial.evidence > self->change.evidence) {
                 trial.start = first * length;
                 trial.at = middle * length;

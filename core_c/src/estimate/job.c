@@ -110,7 +110,8 @@ static uint32_t compare_stretches(job *self, const pyharm_estimate *after) {
 static uint32_t end_stretch(job *self, const pyharm_estimate *found) {
     const float limit = found->cause == PYHARM_CAUSE_IMPRECISE ? WITNESS_RADIUS : RELIABLE_RADIUS;
     if (pyharm_relative_radius(found) > limit) {
-        widen(&self->result, self->unrest);
+        /* A stretch in which the customer rests has nothing to say either way. */
+        widen(&self->result, pyharm_is_finite(found->radius) ? self->unrest : 0.0F);
         return try_pulses(self);
     }
     if (self->stage == STAGE_AFTER) {

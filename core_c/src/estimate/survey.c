@@ -13,20 +13,15 @@
 /* Outliers agree when their coherence exceeds that of chance by this much. */
 #define AGREEING_COHERENCE 0.3F
 
-/* The bits of a positive float are its logarithm, to within 6 %. */
-static float rough_log(float x) {
-    return (float)((int32_t)float_bits(x) - (int32_t)float_bits(1.0F));
-}
-
-static float rough_exp(float x) {
-    return float_from_bits((uint32_t)((int32_t)x + (int32_t)float_bits(1.0F)));
-}
+/* The bits of a positive float are roughly its logarithm, in this many parts of an octave. Whole
+ * octaves add up exactly, however long the series is. */
+#define OCTAVE 0x800000U
 
 void pyharm_survey_add(attempt *self, const pair *change) {
     for (uint32_t channel = 0; channel < CHANNELS; channel++) {
         const float size = change_size(change->of[channel]);
         if (size > 0.0F && size < LARGEST_SCALE) {
-            self->now.sums.survey.log_size[channel] += rough_log(size);
+            self->now.sums.survey.octaves[channel] += float_bits(size) / OCTAVE;
             self->now.sums.survey.moved[channel] += 1.0F;
         }
     }
@@ -45,7 +40,8 @@ pass pyharm_survey_end(attempt *self) {
         }
         self->found.quantised |= moved < SMOOTH_SHARE * lagged->weight;
         if (!self->keep_outliers) {
-            const float typical = rough_exp(self->now.sums.survey.log_size[channel] / moved);
+            const float octaves = (float)self->now.sums.survey.octaves[channel] / moved + 0.5F;
+            const float typical = float_from_bits((uint32_t)(octaves * (float)OCTAVE));
             self->limits.spike[channel] = SPIKE_FACTOR * typical;
         }
     }

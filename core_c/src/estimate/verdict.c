@@ -121,9 +121,9 @@ static pyharm_cause find_doubt(const attempt *self, const candidate *customer,
     }
     /* A wandering phase reference or mains voltage moves V and I together, and their ratio passes
      * for z. */
-    const bool steady =
-        self->found.radial_share < 0.05F ||
-        self->found.levels.current > STEADY_LEVEL * STEADY_LEVEL * self->found.changes;
+    const float steady_level =
+        self->found.radial_share < 0.05F ? 1.0F : STEADY_LEVEL * STEADY_LEVEL;
+    const bool steady = self->found.levels.current > steady_level * self->found.changes;
     if (steady && level_left(&self->found, utility->z) < NO_LEVEL) {
         return PYHARM_CAUSE_NO_SIGNAL;
     }

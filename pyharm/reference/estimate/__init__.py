@@ -23,7 +23,7 @@ def auto(v: ArrayLike, i: ArrayLike) -> Result:
     with np.errstate(all="ignore"):
         whole = attempt(pairs)
         result = whole.result
-        if result.cause not in ( "no_signal", "few_events"):
+        if result.cause not in ("no_signal", "few_events"):
             suspect = find_suspect(whole, pairs)
             if suspect is not None:
                 result = _confirm(result, suspect, pairs)
@@ -44,7 +44,8 @@ def _confirm(whole: Result, suspect: Suspect, pairs: Complexes) -> Result:
     after = attempt(pairs[suspect.at : suspect.stop]).result
     for part in before, after:
         if part.relative_radius > (0.3 if part.cause == "imprecise" else RELIABLE_RADIUS):
-            return _widen(whole, suspect.difference / 2 if suspect.evidence > 30 else 0)
+            unrest = suspect.evidence > 30 and math.isfinite(part.radius)
+            return _widen(whole, suspect.difference / 2 if unrest else 0)
     difference = abs(before.z_utility - after.z_utility)
     if difference <= 1.2 * math.hypot(before.radius, after.radius):
         return whole

@@ -14,9 +14,11 @@ from pyharm.reference.estimate.sources import inputs_of, shrunk_fit, surprises
 def find_candidates(changes: Changes, line: Line) -> tuple[list[Candidate], float]:
     """The source that drives the current, then the other; and the log-odds of that order."""
     inputs = inputs_of(changes, line)
-    found = None
+    found, in_step = None, False
     if len(inputs) >= 24:
-        found = separate(surprises(inputs, line), line, changes.quantised)
+        mixed, cyclic = surprises(inputs, line)
+        found = separate(mixed, line, changes.quantised)
+        in_step = cyclic and found is not None and all(side.thin for side in found)
     sides = sorted(found or [Candidate(line.z)] * 2, key=lambda side: abs(side.z - line.z))
     odds = 3.0
     if math.isfinite(sides[0].radius):
@@ -24,7 +26,8 @@ def find_candidates(changes: Changes, line: Line) -> tuple[list[Candidate], floa
     sides[0] = _bound_by_regression(sides[0], line)
     for s in 0, 1:
         side = _sharpen_by_spectrum(sides[s], sides[1 - s], inputs, line) if found else sides[s]
-        sides[s] = replace(side, radius=math.hypot(side.radius, 0.005 * abs(side.z)))
+        radius = math.hypot(side.radius, 0.005 * abs(side.z), in_step * line.scatter / 2)
+        sides[s] = replace(side, radius=radius)
     return sides, odds
 
 

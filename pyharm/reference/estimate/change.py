@@ -46,7 +46,8 @@ def find_suspect(whole: Attempt, pairs: Complexes) -> Suspect | None:
     left = ((residuals - power(crosses) / currents) / weights).real.max(axis=1).clip(0)
     differences = abs(slopes[:, 0] - slopes[:, 1])
     evidence = differences**2 / (left * (1 / currents.real).sum(axis=1) + 1e-6 * power(z))
-    eligible = (weights.real.min(axis=1) >= 20) & (differences > 0.03 * abs(z))
+    active = (weights.real >= 20) & (currents.real >= 0.005 * line.current**2 * weights.real)
+    eligible = active.all(axis=1) & (differences > 0.03 * abs(z))
     best = np.argmax(np.where(eligible, evidence, 0))
     if not eligible[best] or evidence[best] < 16:
         return None

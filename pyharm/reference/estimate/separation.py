@@ -19,6 +19,7 @@ class Candidate:
     z: complex
     radius: float = math.inf
     variance: float = math.inf
+    thin: bool = False  # the source varies along one direction
 
 
 @dataclass(frozen=True)
@@ -163,7 +164,8 @@ def _conclude(
     pivot = 1 + more.z * pole
     stretch, room = abs(gain) / power(pivot), 1 - radius * abs(pole / pivot)
     radius = radius * stretch / room if room > 0 else math.inf
-    return Candidate(z + more.z * gain / pivot, radius, variance * stretch**2)
+    thin = abs(densities[0].whitener.oblong) > 0.66 * densities[0].whitener.round
+    return Candidate(z + more.z * gain / pivot, radius, variance * stretch**2, thin)
 
 
 def _correction(
@@ -190,5 +192,6 @@ def _correction(
         excess = min(excess + power(correction), COVERAGE * doubt + power(step - correction))
 
     dependence = np.clip(1 - min(own.grip, other.grip) - events**-0.5, 0, 1)
+    variance += np.clip(1 - 2 * own.grip, 0, 1) * other.other.round / (own.other.round * events)
     radius = math.sqrt(COVERAGE * variance + excess + dependence**2 * form.variance)
     return Candidate(correction, radius if math.isfinite(radius) else math.inf, variance)

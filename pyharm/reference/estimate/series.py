@@ -96,14 +96,13 @@ class Changes(Reading):
         step, level = self.steps[:, 1], self.levels[:, 1]
         relative = step * np.conj(level - step / 2)
         radial_share = power(relative.real).sum() / power(relative).sum()
-        return bool(radial_share < 0.05 or power(level).mean() > 12**2)
+        return bool(power(level).mean() > (1 if radial_share < 0.05 else 12**2))
 
 
 def _typical(sizes: Floats) -> float:
-    """A geometric mean by the core's rough logarithm, which is linear within each octave."""
-    fraction, exponent = np.frexp(sizes)
-    octave, rest = divmod(np.mean(exponent + 2 * fraction), 1)
-    return math.ldexp(1 + rest, int(octave) - 2)
+    """A rough geometric mean, from the octave in which each size lies."""
+    octave, rest = divmod(np.frexp(sizes)[1].mean() - 0.5, 1)
+    return math.ldexp(1 + rest, int(octave))
 
 
 def find_changes(pairs: Complexes, keep_outliers: bool) -> Changes | None:

@@ -41,8 +41,11 @@ def inputs_of(changes: Changes, line: Line) -> Complexes:
     return inputs
 
 
-def surprises(inputs: Complexes, line: Line) -> Complexes:
-    """What the past does not predict, from as many time scales as pay for themselves."""
+def surprises(inputs: Complexes, line: Line) -> tuple[Complexes, bool]:
+    """What the past does not predict, and whether it predicts cycles.
+
+    The prediction uses as many time scales as pay for themselves.
+    """
     count, newest = len(inputs), inputs[:, 3]
     stepping = line.reversal < NOISE_REVERSAL and line.events < 0.3 * count
     cost = (2 if stepping else 1) + 12 / count
@@ -52,8 +55,8 @@ def surprises(inputs: Complexes, line: Line) -> Complexes:
         weights = [shrunk_fit(past, past.conj().T @ channel) for channel in newest.T]
         choices.append(newest - past @ np.transpose(weights))
     merits = [power(left).sum(axis=0).prod() * cost**k for k, left in enumerate(choices)]
-    best: Complexes = choices[int(np.argmin(merits))]
-    return best
+    scales = int(np.argmin(merits))
+    return choices[scales], scales > 1 and not stepping
 
 
 def mixing(into_first: complex, into_second: complex) -> Complexes:
