@@ -35,8 +35,8 @@ def smooth(rng: Generator, count: int) -> Complexes:
 
 def switching(rng: Generator, count: int, loads: int = 4, dwell: float = 60) -> Complexes:
     states = np.logical_xor.accumulate(rng.random((count, loads)) < 1 / dwell)
-    currents: Complexes = (states - 0.5) @ white(rng, loads)
-    return 2 * currents / np.sqrt(loads) + 0.02 * white(rng, count)
+    currents: Complexes = (states - 0.5) @ white(rng, loads) * 2 / np.sqrt(loads)
+    return currents + 0.02 * white(rng, count)
 
 
 def windowed(rng: Generator, count: int) -> Complexes:
@@ -55,7 +55,8 @@ def heavy_tailed(rng: Generator, count: int) -> Complexes:
 
 
 def bounded(rng: Generator, count: int) -> Complexes:
-    return 1.4 * np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count))
+    disc: Complexes = np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count))
+    return 1.4 * disc
 
 
 def pulsed(rng: Generator, count: int) -> Complexes:
@@ -145,7 +146,8 @@ def in_step(rng: Generator) -> Case:
     cycle = np.sin(rng.uniform(0.2, 2) * np.arange(400))
 
     def along_a_line(rng: Generator, count: int) -> Complexes:
-        return white(rng, 1) * (cycle + rng.normal(size=count))
+        line: Complexes = white(rng, 1) * (cycle + rng.normal(size=count))
+        return line
 
     return circuit(rng, along_a_line, along_a_line, count=400, noise=10 ** rng.uniform(-3, -1))
 

@@ -6,13 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from hypothesis.extra.numpy import arrays
 
 import pyharm
 from benchmarks.estimators.families import circuit, crowd, still, switching, white, windowed
 
 Z = 1 + 4j
-FLOATS = st.floats(width=32)
 
 
 def assert_finds(found, z=Z, within=0.02):
@@ -155,12 +153,10 @@ def test_threads_share_nothing(feeder):
     assert together == [pyharm.estimate(*pair) for pair in series]
 
 
-@given(
-    data=arrays(np.complex64, (2, 80), elements=st.builds(complex, FLOATS, FLOATS)),
-    sound=st.integers(0, 80),
-)
-def test_any_data_give_a_consistent_answer(feeder, data, sound):
-    data[:, :sound] = np.array(feeder())[:, :sound]
+@given(bits=st.binary(min_size=1280, max_size=1280), sound=st.integers(0, 80))
+def test_any_data_give_a_consistent_answer(feeder, bits, sound):
+    data = np.frombuffer(bits, np.complex64).reshape(2, 80).copy()
+    data[:, :sound] = np.array(feeder(count=80))[:, :sound]
     found = pyharm.estimate(*data)
     assert found.radius > 0
     assert math.isfinite(found.radius) == cmath.isfinite(found.z_utility)

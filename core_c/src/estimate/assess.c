@@ -1,3 +1,4 @@
+#include "estimate/columns.h"
 #include "estimate/verdict.h"
 
 void pyharm_estimate_reject(pyharm_estimate *estimate, pyharm_cause cause) {
@@ -21,7 +22,7 @@ float pyharm_relative_radius(const pyharm_estimate *estimate) {
 
 float pyharm_radius_around(const pyharm_complex *value, const pyharm_complex *yardstick,
                            float radius) {
-    return or_infinity(radius + cx_abs(cx_sub(*value, *yardstick)));
+    return or_infinity(radius + pyharm_distance(value, yardstick));
 }
 
 void pyharm_estimate_grade(pyharm_estimate *estimate, pyharm_cause if_wide) {

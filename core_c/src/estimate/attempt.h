@@ -52,7 +52,7 @@ typedef union {
     struct {
         float lead, most_lead; /* of the first slope over the second */
     } locate;
-    float magnitude[GRID_POINTS][SOURCES];
+    pyharm_complex magnitudes[GRID_POINTS];
     pyharm_complex shape[SOURCES][2];
     struct {
         pyharm_complex gram[TRIANGLE(TERMS + 2U)];

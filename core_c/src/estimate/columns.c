@@ -18,14 +18,12 @@ pyharm_complex pyharm_gram_form(const pyharm_complex *gram, const pyharm_complex
     return sum;
 }
 
-float pyharm_columns_total(const float values[BLOCK_ROWS]) {
-    float lanes[PYHARM_LANES];
-    for (uint32_t lane = 0; lane < PYHARM_LANES; lane++) {
-        const float *value = &values[lane];
-        lanes[lane] =
-            (value[0] + value[PYHARM_LANES]) + (value[2 * PYHARM_LANES] + value[3 * PYHARM_LANES]);
-    }
-    return lanes_total(lanes);
+pyharm_complex pyharm_quotient(pyharm_complex a, pyharm_complex b) {
+    return cx_div(a, b);
+}
+
+float pyharm_distance(const pyharm_complex *a, const pyharm_complex *b) {
+    return cx_abs(cx_sub(*a, *b));
 }
 
 PYHARM_INLINE void add_products_lanes(pyharm_complex *restrict sums, const column *restrict one,

@@ -92,8 +92,4 @@ static inline float ohms_of(const survey *found) {
     return found->unit[CURRENT] / found->unit[VOLTAGE];
 }
 
-static inline float distance(pyharm_complex a, pyharm_complex b) {
-    return cx_abs(cx_sub(a, b));
-}
-
 #endif

@@ -78,7 +78,8 @@ static uint32_t end_search(job *self) {
         return try_pulses(self);
     }
     if (change->evidence > STRONG_EVIDENCE) {
-        self->unrest = 0.5F * ohms_of(&whole->found) * distance(change->slope[0], change->slope[1]);
+        self->unrest =
+            0.5F * ohms_of(&whole->found) * pyharm_distance(&change->slope[0], &change->slope[1]);
     }
     self->change_at = change->at;
     self->change_stop = change->stop;
@@ -89,11 +90,11 @@ static uint32_t end_search(job *self) {
 static uint32_t compare_stretches(job *self, const pyharm_estimate *after) {
     const pyharm_estimate *before = &self->before;
     pyharm_estimate *whole = &self->result;
-    const float difference = cx_norm(cx_sub(before->z_utility, after->z_utility));
+    const float difference = pyharm_distance(&before->z_utility, &after->z_utility);
     const float joint = before->radius * before->radius + after->radius * after->radius;
-    if (difference > RADII_APART * RADII_APART * joint) {
+    if (difference > RADII_APART * float_sqrt(joint)) {
         const float smaller = float_min(cx_norm(before->z_utility), cx_norm(after->z_utility));
-        if (difference > LEAST_CHANGE * LEAST_CHANGE * smaller) {
+        if (difference > LEAST_CHANGE * float_sqrt(smaller)) {
             whole->cause = PYHARM_CAUSE_IMPEDANCE_CHANGED;
             if (whole->verdict == PYHARM_REJECTED) {
                 whole->z_utility = after->z_utility;

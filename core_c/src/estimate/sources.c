@@ -117,18 +117,19 @@ static pyharm_complex grid_point(uint32_t point) {
     return cx_scale(pyharm_unit_phasor(point * (UINT32_MAX / 12U)), radius);
 }
 
+/* One column holds both magnitudes, so that one sum of its conjugate gives both totals. */
 void pyharm_grid_block(attempt *self) {
     column *mixed = self->scratch;
     for (uint32_t point = 0; point < GRID_POINTS; point++) {
         const pyharm_complex t = grid_point(point);
         const pyharm_complex weights[3] = {{-t.re, t.im}, {1.0F, 0.0F}, t};
-        for (uint32_t s = 0; s < SOURCES; s++) {
-            pyharm_columns_combine(mixed, self->signal, &weights[1U - s], SOURCES);
-            for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
-                mixed->re[row] = cx_abs(column_get(mixed, row));
-            }
-            self->now.sums.magnitude[point][s] += pyharm_columns_total(mixed->re);
+        pyharm_columns_combine(&mixed[0], self->signal, &weights[1], SOURCES);
+        pyharm_columns_combine(&mixed[1], self->signal, &weights[0], SOURCES);
+        for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
+            column_set(mixed, row,
+                       cx(cx_abs(column_get(&mixed[0], row)), -cx_abs(column_get(&mixed[1], row))));
         }
+        pyharm_columns_add_products(&self->now.sums.magnitudes[point], &self->present, mixed, 1U);
     }
 }
 
@@ -137,8 +138,8 @@ pass pyharm_grid_end(attempt *self) {
     float least = SPARSE_MAGNITUDES * self->found.changes * self->found.changes;
     for (uint32_t point = 0; point < GRID_POINTS; point++) {
         const pyharm_complex t = grid_point(point);
-        const float *magnitude = self->now.sums.magnitude[point];
-        const float product = magnitude[0] * magnitude[1] / (1.0F + cx_norm(t));
+        const pyharm_complex both = self->now.sums.magnitudes[point];
+        const float product = both.re * both.im / (1.0F + cx_norm(t));
         if (product < least) {
             least = product;
             best = t;

@@ -93,7 +93,7 @@ static void assign(attempt *self, assignment *roles) {
     const float own_odds = passivity(first, ANGLE_ERROR_LOOSE);
     const float odds =
         drive + own_odds - float_min(passivity(second, ANGLE_ERROR_LOOSE), MOST_RIVAL_ODDS);
-    const float apart = distance(first->z, second->z);
+    const float apart = pyharm_distance(&first->z, &second->z);
     const bool rival =
         own_odds < LEAST_ODDS && is_within(second, 0.5F) && second->radius < 0.5F * apart;
     const bool murky = own_odds < 0.0F && is_murky(&self->line);
