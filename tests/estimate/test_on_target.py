@@ -43,7 +43,6 @@ def test_an_emulated_cortex_m4_gives_the_same_bits(series, emulated):
 
 def test_the_instructions_are_as_documented(emulated):
     instructions = emulated.array("instructions", np.uint32)
-    print(np.sort(instructions) // 100000, emulated.numbers)
     assert np.median(instructions) < 12e6
-    assert instructions.max() < 30e6
-    assert emulated.numbers["longest_slice"] < 150e3
+    assert instructions.max() < 20e6
+    assert emulated.numbers["longest_slice"] < 120e3
