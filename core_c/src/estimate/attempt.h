@@ -68,7 +68,7 @@ typedef struct {
     uint32_t pass;
     uint32_t round; /* of a pass that is repeated */
     bool keep_outliers;
-    bool cyclic;     /* no steps, and the past predicts more than a slowly moving mean */
+    bool in_step;    /* the series has cycles; from PASS_PRECISION on, both sources are thin too */
     bool separated;  /* each source has its result */
     bool suspicious; /* of a change, in the range that is left in start and stop */
     gates limits;

@@ -30,7 +30,8 @@ static void bound_by_regression(candidate *apart, const regression *line) {
     const float gap = pyharm_distance(&apart->z, &line->z);
     if (pyharm_is_finite(apart->radius) && gap > 0.0F) {
         const float plausible = float_min(gap * gap, bias * bias + line->variance);
-        const float share = float_min(plausible / (plausible + doubt_of(apart)), best.radius / gap);
+        const float share =
+            float_min(plausible / (plausible + 0.5F * doubt_of(apart)), best.radius / gap);
         const float rest = (1.0F - share) * gap;
         const float radius = float_sqrt(apart->radius * apart->radius + rest * rest);
         best.z = cx_add(line->z, cx_scale(cx_sub(apart->z, line->z), share));
@@ -111,11 +112,6 @@ static void sharpen_by_spectrum(const attempt *self, candidate *own, const candi
     }
 }
 
-/* Whether a source varies about five times as much along one direction as across it. */
-static bool is_thin(const source *own) {
-    return cx_abs(own->whitener.oblong) > 0.66F * own->whitener.round;
-}
-
 float pyharm_attempt_candidates(const attempt *self, candidate sides[SOURCES]) {
     const candidate unknown = {self->line.z, float_infinity(), float_infinity()};
     sides[0] = sides[1] = unknown;
@@ -130,9 +126,7 @@ float pyharm_attempt_candidates(const attempt *self, candidate sides[SOURCES]) {
             odds = float_min(float_abs(pyharm_log(second) - pyharm_log(first)), odds);
         }
     }
-    /* Two thin sources that share a cycle look just like their sum and their difference. */
-    const bool in_step = self->cyclic && is_thin(&self->sources[0]) && is_thin(&self->sources[1]);
-    const float ambiguity = in_step ? 0.5F * self->line.scatter : 0.0F;
+    const float ambiguity = self->separated && self->in_step ? 0.5F * self->line.scatter : 0.0F;
     bound_by_regression(&sides[0], &self->line);
     for (uint32_t s = 0; s < SOURCES; s++) {
         candidate *side = &sides[s];

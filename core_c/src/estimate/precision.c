@@ -98,7 +98,7 @@ static void correct(candidate *more, const attempt *self, uint32_t s, float leve
     if (pyharm_is_finite(extra)) {
         const float doubt = float_max(extra, 1e-3F * variance);
         const float gap = cx_norm(step);
-        const float share = gap / (gap + CHANCE_GAP * doubt);
+        const float share = self->in_step ? 1.0F : gap / (gap + CHANCE_GAP * doubt);
         more->z = cx_scale(step, share);
         excess = float_min(excess + share * share * gap,
                            COVERAGE * doubt + (1.0F - share) * (1.0F - share) * gap);
@@ -139,6 +139,13 @@ static void conclude(attempt *self, uint32_t s) {
 }
 
 pass pyharm_precision_end(attempt *self) {
+    /* Two sources that each vary along one direction (five times more than across it) and share a
+     * cycle look just like their sum and their difference. The second answer suffers less from
+     * that. */
+    for (uint32_t s = 0; s < SOURCES; s++) {
+        const ellipse *whitener = &self->sources[s].whitener;
+        self->in_step &= cx_abs(whitener->oblong) > 0.66F * whitener->round;
+    }
     self->separated = true;
     for (uint32_t s = 0; s < SOURCES; s++) {
         conclude(self, s);

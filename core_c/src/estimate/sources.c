@@ -101,7 +101,7 @@ pass pyharm_prediction_end(attempt *self) {
         }
         least /= cost;
     }
-    self->cyclic = best > CHANNELS && !stepping;
+    self->in_step = best > CHANNELS && !stepping;
     predict(self, best);
     decorrelate(self);
     return PASS_GRID;

@@ -14,11 +14,11 @@ from pyharm.reference.estimate.sources import inputs_of, shrunk_fit, surprises
 def find_candidates(changes: Changes, line: Line) -> tuple[list[Candidate], float]:
     """The source that drives the current, then the other; and the log-odds of that order."""
     inputs = inputs_of(changes, line)
-    found, in_step = None, False
+    found: list[Candidate] = []
+    in_step = False
     if len(inputs) >= 24:
         mixed, cyclic = surprises(inputs, line)
-        found = separate(mixed, line, changes.quantised)
-        in_step = cyclic and found is not None and all(side.thin for side in found)
+        found, in_step = separate(mixed, line, changes.quantised, cyclic)
     sides = sorted(found or [Candidate(line.z)] * 2, key=lambda side: abs(side.z - line.z))
     odds = 3.0
     if math.isfinite(sides[0].radius):
@@ -49,7 +49,7 @@ def _bound_by_regression(apart: Candidate, line: Line) -> Candidate:
     if not math.isfinite(apart.radius) or gap == 0:
         return plain
     plausible = min(gap**2, bias**2 + line.variance)
-    share = min(plausible / (plausible + _doubt(apart)), plain.radius / gap)
+    share = min(plausible / (plausible + _doubt(apart) / 2), plain.radius / gap)
     z = line.z + share * (apart.z - line.z)
     return min(
         Candidate(z, plain.radius + share * gap, plain.variance + share**2 * apart.variance),

@@ -19,7 +19,6 @@ class Candidate:
     z: complex
     radius: float = math.inf
     variance: float = math.inf
-    thin: bool = False  # the source varies along one direction
 
 
 @dataclass(frozen=True)
@@ -126,7 +125,16 @@ def newton_step(densities: list[Density], sources: Complexes) -> tuple[Complexes
     return step, count * float(np.vdot(downhill, step).real)
 
 
-def separate(mixed: Complexes, line: Line, quantised: bool) -> list[Candidate] | None:
+@dataclass(frozen=True)
+class Traits:
+    quantised: bool
+    in_step: bool  # two thin sources that share a cycle look like their sum and difference
+
+
+def separate(
+    mixed: Complexes, line: Line, quantised: bool, cyclic: bool
+) -> tuple[list[Candidate], bool]:
+    """Both sources' z, or none; and whether the sources may be in step."""
     rows = rough_unmixing(mixed)
     whiteners = [Ellipse(0, 0)] * 2
     for finished in range(1, 8):
@@ -135,15 +143,17 @@ def separate(mixed: Complexes, line: Line, quantised: bool) -> list[Candidate] |
         whiteners = [each.whitener for each in densities]
         step, gain = newton_step(densities, sources)
         if not math.isfinite(gain):
-            return None
+            return [], False
         rows = mixing(*step * 0.4 / max(math.sqrt(abs(step.prod())), 0.4)) @ rows
         if finished >= 3 and gain < 0.3:
             break
+    thin = all(abs(each.oblong) > 0.66 * each.round for each in whiteners)
+    traits = Traits(quantised, cyclic and thin)
     found = [
-        _conclude(rows[::way], mixed, densities[::way], step[::way][0], line, quantised)
+        _conclude(rows[::way], mixed, densities[::way], step[::way][0], line, traits)
         for way in (1, -1)
     ]
-    return found if np.isfinite([each.z for each in found]).all() else None
+    return (found, traits.in_step) if np.isfinite([each.z for each in found]).all() else ([], False)
 
 
 def _conclude(
@@ -152,24 +162,23 @@ def _conclude(
     densities: list[Density],
     last_step: complex,
     line: Line,
-    quantised: bool,
+    traits: Traits,
 ) -> Candidate:
     """The first source's z. Adding a times the second adds a * gain / (1 + a * pole) to it."""
     ratio, pole = rows[0, 1] / rows[0, 0], rows[1, 0] / rows[0, 0]
     z = line.z + line.scatter * ratio
     gain = line.scatter * (rows[1, 1] / rows[0, 0] - ratio * pole)
-    more = _correction(rows @ mixed.T, densities, abs(gain / z), line.events, quantised)
+    more = _correction(rows @ mixed.T, densities, abs(gain / z), line.events, traits)
     variance = more.variance + power(last_step)
     radius = math.sqrt(more.radius**2 + COVERAGE * power(last_step))
     pivot = 1 + more.z * pole
     stretch, room = abs(gain) / power(pivot), 1 - radius * abs(pole / pivot)
     radius = radius * stretch / room if room > 0 else math.inf
-    thin = abs(densities[0].whitener.oblong) > 0.66 * densities[0].whitener.round
-    return Candidate(z + more.z * gain / pivot, radius, variance * stretch**2, thin)
+    return Candidate(z + more.z * gain / pivot, radius, variance * stretch**2)
 
 
 def _correction(
-    sources: Complexes, densities: list[Density], leverage: float, events: float, quantised: bool
+    sources: Complexes, densities: list[Density], leverage: float, events: float, traits: Traits
 ) -> Candidate:
     """The coefficient of the second source that meter noise has kept out of the first."""
     own, other = densities
@@ -185,10 +194,10 @@ def _correction(
     true_share = share - (1 - honest) * (1 - share)
     clean_form = own.curvature(Ellipse.covariance(clean), 1)
     extra = per_sample * clean_form.variance * share / (true_share * honest) - variance
-    if true_share > 0.01 and not quantised and math.isfinite(extra):
+    if true_share > 0.01 and not traits.quantised and math.isfinite(extra):
         step = complex(clean_form.inverse(own.downhill(sources[0], clean)))
         doubt = max(extra, 1e-3 * variance)
-        correction = step * power(step) / (power(step) + 2 * doubt)
+        correction = step if traits.in_step else step * power(step) / (power(step) + 2 * doubt)
         excess = min(excess + power(correction), COVERAGE * doubt + power(step - correction))
 
     dependence = np.clip(1 - min(own.grip, other.grip) - events**-0.5, 0, 1)
