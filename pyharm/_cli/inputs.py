@@ -55,6 +55,7 @@ def _add_format_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-unit", choices=CHOICES["time_unit"], help="unit of the time column")
     add("--angle-unit", choices=CHOICES["angle_unit"], help="unit of the angles in a table")
     add("--magnitude-unit", choices=CHOICES["magnitude_unit"], help="unit of a table's harmonics")
+    add("--table-order", type=int, metavar="N", help="order of a table whose headings name none")
 
 
 def input_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Several files as one recording: their order, their scales and their seams."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import pairwise
@@ -15,11 +15,12 @@ from pyharm._io.channels import Channel, listing
 from pyharm._io.frames import ColumnFrames, Frames, Samples, for_core, in_units
 from pyharm._io.labels import describe, parse_label
 from pyharm._io.options import Remarks
-from pyharm._io.phasor_table import PhasorTable, Windows, gap_window
+from pyharm._io.phasor_table import PhasorChunk, PhasorTable, Windows, gap_window
 from pyharm._io.recording import Run
-from pyharm._io.storage import Context
+from pyharm._io.storage import Context, Scratch
 
 _SEAM_SAMPLES = 2048
+_WINDOWS = 512  # merged at once
 
 
 def side_by_side(captures: list[Capture], context: Context) -> list[Capture]:
@@ -93,6 +94,8 @@ def join_tables(tables: list[PhasorTable]) -> PhasorTable:
     first = tables[0]
     if len(tables) == 1:
         return first
+    if merged := merge_tables(tables):
+        return merged
     for table in tables[1:]:
         check_same_channels(first.name, first.channels, table.name, table.channels)
         if (table.reference, table.has_angles) != (first.reference, first.has_angles):
@@ -121,6 +124,32 @@ def join_tables(tables: list[PhasorTable]) -> PhasorTable:
         name=f"{tables[order[0]].name} and {len(tables) - 1} more",
         orders=tuple(sorted({order for table in tables for order in table.orders})),
         _pieces=joined,
+    )
+
+
+def merge_tables(tables: list[PhasorTable]) -> PhasorTable | None:
+    """One table from several of different channels at the same times, or else None."""
+    first = tables[0]
+    channels = [channel for table in tables for channel in table.channels]
+    kinds = {(table.start, table.windows, table.has_angles) for table in tables}
+    if len({channel.name for channel in channels}) < len(channels) or len(kinds) > 1:
+        return None
+
+    def chunks() -> Iterator[PhasorChunk]:
+        for start in range(0, first.windows, _WINDOWS):
+            each = [table._pieces[0][0].read(start, start + _WINDOWS) for table in tables]
+            if not all(np.allclose(chunk.time, each[0].time, 0, 1e-3) for chunk in each):
+                raise InputError(f"the tables beside {first.name} do not have the same times")
+            flags = np.bitwise_or.reduce([chunk.flags for chunk in each])
+            yield each[0]._replace(flags=flags, values=np.hstack([chunk.values for chunk in each]))
+
+    orders = sorted({order for table in tables for order in table.orders})
+    return replace(
+        first,
+        name=" and ".join(dict.fromkeys(table.name for table in tables)),
+        channels=tuple(replace(channel, number=n) for n, channel in enumerate(channels, 1)),
+        orders=tuple(orders),
+        _pieces=[(Windows(Scratch(), chunks(), len(channels), orders), 0.0)],
     )
 
 

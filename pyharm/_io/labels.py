@@ -15,6 +15,7 @@ _ELECTRICAL_UNIT = re.compile(
     r"(?i:(?P<volt>volts?|voltage|v)|amp[e\u00e8]res?|amps?|a)"
     r"(?i:[ _]?(?:ac|dc|rms|pri|prim|primary|pk|peak))?"
 )
+_UNKNOWN = re.compile(rf"{COUNTS}|p\.?u\.?|MV|k?[VA][ _]?sec\w*", re.I)  # scales, that is
 _UNSCALED = {"", "-", "none", "count", "counts", "cnt", "lsb", "raw", "adc", "digits", "bits"}
 # Cyrillic letters that stand for Latin ones: in units by their sound, in phases by their shape.
 _CYRILLIC_UNITS = str.maketrans("\u0412\u0410\u043a\u041a\u043c", "VAkkm")
@@ -45,9 +46,16 @@ _JOINED_SYMBOL = re.compile(r"([UVI])_?(?:pcc|grid|load|line|in|out|src|source|b
 _LONE_PHASE = re.compile(
     rf"(?<![a-z0-9])(?:ph(?:ase)?[-_ ]?)?(?P<phase>{_PHASE}|[RSTN]|neutral)(?![a-z0-9])", re.I
 )
+# "Vsa" and "ILb" of a simulator's source and load, and "Vabc:2" of its three-phase probe
+_THREE_PHASE = re.compile(r"([UVI])_?(?:([sgl])_?([abc])|(abc)[-_: (]?([123abc])\)?)", re.I)
+_AMPERES = re.compile(r"[_ ]A(?=$|[_ ]L?[123]$)", re.I)
 _INPUT_NAME = re.compile(r"\s*(ch(an(nel)?)?|kanal|canal|column|input|trace)(?![a-z])", re.I)
 _PHASE_LETTERS = str.maketrans("123RST", "ABCABC", "L-_ ")
 _BRACKETED_UNIT = re.compile(r"(?P<name>.*?)[\s_]*[(\[<](?P<unit>[^()\[\]<>]*)[)\]>]\s*", re.S)
+_INNER_UNIT = re.compile(
+    r"[(\[](?P<bracketed>[km]?[VA])(?:[)\]]|,)|^CH\d(?P<scope>[VA])$"
+    r"|(?:(?<![^\W_])|(?<=[a-z]{4}))(?P<prefixed>[km][VA])(?![^\W_])"
+)
 _TRAILING_UNIT = re.compile(r"(?P<name>.+?)(?:\s*/\s*|\s+in\s+|,\s*|[_ ])(?P<unit>[^\s_/,]+)")
 
 
@@ -84,14 +92,23 @@ def split_unit(heading: str) -> tuple[str, str]:
             return heading, ""
         if _LONE_PHASE.fullmatch(unit) and not (is_unit(unit) and _agree(name, unit)):
             return heading, ""
-        return name or heading, unit
+        return name or heading, unit if is_unit(unit) else _inner_unit(heading) or unit
     match = _TRAILING_UNIT.fullmatch(heading)
     if match and is_unit(match["unit"]) and _agree(match["name"], match["unit"]):
         if match["unit"].upper() == "A" and _INPUT_NAME.fullmatch(match["name"]):
             return heading, ""  # "Channel A"
         set_off = heading[len(match["name"])] not in "_ " or re.search("/| in ", heading)
         return (match["name"] if set_off else heading), match["unit"]
-    return heading, ""
+    return heading, _inner_unit(heading)
+
+
+def _inner_unit(heading: str) -> str:
+    """The unit of "U_kV_L1" or "CH2A". In "11 kV bus" and "V (A) 2" there is none."""
+    for match in _INNER_UNIT.finditer(heading):
+        unit = match[match.lastgroup or 0]
+        if _agree(heading, unit) and not re.search(r"\d[ _]?$", heading[: match.start()]):
+            return unit
+    return ""
 
 
 def _agree(name: str, unit: str) -> bool:
@@ -110,6 +127,15 @@ def parse_phase(text: str) -> str:
 
 def parse_label(name: str) -> Label:
     text = unicodedata.normalize("NFKC", name)
+    plain = _parse_label(_AMPERES.sub("", text)) if _AMPERES.search(text) else None
+    # The A of "Ib_A" is a unit, and not the second of two phases.
+    return plain if plain and plain.quantity == "current" and plain.phase else _parse_label(text)
+
+
+def _parse_label(text: str) -> Label:
+    if three := _THREE_PHASE.fullmatch(text):
+        letter, stem, phase = filter(None, three.groups())
+        return Label(_quantity(letter), parse_phase(phase), stem.lower())
     if probe := re.fullmatch(r"([UVI])\((.+)\)", text, re.I):  # a simulator's node or branch
         return _with_lone_phase(_quantity(probe[1]), probe[2])
     words = [(quantity, found) for quantity, p in _WORDS.items() if (found := p.search(text))]
@@ -153,7 +179,7 @@ def describe(channel: Channel) -> Channel:
     unit, factor = parse_unit(channel.unit)
     label = parse_label(channel.name)
     by_unit = next((quantity for quantity, plain in UNIT_OF.items() if plain == unit), None)
-    quantity = channel.quantity or by_unit or (label.quantity if unit == COUNTS else None)
+    quantity = channel.quantity or by_unit or (label.quantity if _UNKNOWN.fullmatch(unit) else None)
     if label.quantity == "current" and unit == "V" and not channel.quantity:
         quantity = "current"  # the output of a current probe
     if unit == "A" and (numbered := re.fullmatch(r"A ?(L?[123]|N)", channel.name.strip())):

@@ -35,6 +35,7 @@ def open_recording(
     time_unit: str | None = None,
     angle_unit: str | None = None,
     magnitude_unit: str | None = None,
+    table_order: int | None = None,
 ) -> Recording | PhasorTable:
     """Open a file, consecutive files as one, or "-" for standard input.
 
@@ -53,6 +54,7 @@ def open_recording(
     decimal: "point" or "comma". date_order: "dmy", "mdy" or "ymd".
     time_unit: "s", "ms", "us" or "ns". angle_unit: "deg" or "rad".
     magnitude_unit: "absolute", or "percent" of the fundamental, for harmonics without a unit.
+    table_order: the harmonic order of a table of phasors whose headings name none.
     """
     options = Options(
         rate=rate,
@@ -69,6 +71,7 @@ def open_recording(
         time_unit=time_unit,
         angle_unit=angle_unit,
         magnitude_unit=magnitude_unit,
+        table_order=table_order,
     )
     context = Context(options)
     names = [paths] if isinstance(paths, str | os.PathLike) else list(paths)

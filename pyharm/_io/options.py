@@ -43,6 +43,7 @@ class Options:
     time_unit: str | None = None
     angle_unit: str | None = None
     magnitude_unit: str | None = None
+    table_order: int | None = None
 
     def __post_init__(self) -> None:
         if self.rate is not None and not (
@@ -53,6 +54,8 @@ class Options:
             if getattr(self, name) not in (None, *choices):
                 allowed = ", ".join(map(str, choices))
                 raise InputError(f"{name} must be one of {allowed}, not {getattr(self, name)!r}")
+        if self.table_order not in (None, *range(1, 51)):
+            raise InputError(f"--table-order is from 1 to 50, not {self.table_order}")
         if self.encoding is not None:
             try:
                 b"1234".decode(self.encoding, "replace")

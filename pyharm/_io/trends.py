@@ -1,6 +1,6 @@
 """From columns of magnitudes, angles or parts to a table of complex phasors."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -9,10 +9,10 @@ import numpy as np
 from pyharm._arrays import Complexes, Float32s, Floats
 from pyharm._errors import InputError
 from pyharm._io.channels import COUNTS, PERCENT, UNIT_OF, Channel
-from pyharm._io.labels import describe, is_unit, parse_unit
+from pyharm._io.labels import describe, is_unit, parse_label, parse_unit
 from pyharm._io.phasor_table import HIGHEST_ORDER, PhasorChunk, PhasorTable, Windows, absent
 from pyharm._io.storage import Context
-from pyharm._io.tables.harmonic_headings import Harmonic, Part
+from pyharm._io.tables.harmonic_headings import THD, Harmonic, Part
 from pyharm._io.text.dates import after
 
 _RELATIVE = {PERCENT: 0.01, "pu": 1.0}
@@ -32,6 +32,7 @@ class Trend:
     frequency: Floats
     epoch: datetime | None = None
     station: str = ""
+    nominal: float | None = None
     default_order: int | None = None  # for headings that name none
 
 
@@ -43,6 +44,7 @@ class _Series:
     is_voltage: bool
     columns: dict[int, dict[Part, int]] = field(default_factory=dict)
     rms: int | None = None  # the whole RMS value, a stand-in for a missing fundamental
+    thd: int | None = None  # in percent; it shows the unit of harmonics that have none
     relative: dict[int, float] = field(default_factory=dict)  # orders given against the fundamental
 
 
@@ -51,10 +53,10 @@ def build_table(trend: Trend, context: Context) -> PhasorTable:
     series = _series(trend, trial)
     if not series:
         raise InputError(f"no column is of a harmonic from 1 to {HIGHEST_ORDER}")
-    if trend.default_order is None and all(h is None or h.order is None for h in trend.columns):
+    if trend.default_order is None and not _names_orders(trend.columns):
         context.remarks.warn(
             "no heading names an order, so the phasors are taken as the fundamental; for another, "
-            "add a line such as 'order: 5' above the header"
+            "give --table-order"
         )
     converter = _Converter(trend, series, trial, context)
     channels = [converter.channel(one, number) for number, one in enumerate(series, 1)]
@@ -63,10 +65,7 @@ def build_table(trend: Trend, context: Context) -> PhasorTable:
     harmonic_angles = any(_is_complex(p) for s in series for h, p in s.columns.items() if h > 1)
     if not harmonic_angles and any(order > 1 for one in series for order in one.columns):
         has_angles, orders = False, sorted({order for one in series for order in one.columns})
-    time = trend.time
-    if not np.isfinite(time).any():
-        context.remarks.note("the table has no times, so its rows are taken to be 0.2 s apart")
-        time = np.arange(len(time), dtype=np.float64) * 0.2
+    time = _distinct_times(trend.time, context)
     origin = float(time[np.isfinite(time)][0])
     start = after(trend.epoch, origin)
     time = np.nan_to_num(time - origin if start else time)
@@ -77,11 +76,34 @@ def build_table(trend: Trend, context: Context) -> PhasorTable:
         channels=tuple(channels),
         start=start,
         station=trend.station,
+        _stated_nominal=trend.nominal,
         orders=tuple(orders),
         reference=_reference(series, channels, trial, context),
         has_angles=has_angles,
         _pieces=[(Windows(context.scratch, chunks, len(series), orders), 0.0)],
     )
+
+
+def _names_orders(columns: Iterable[Harmonic | None]) -> bool:
+    return any(harmonic and harmonic.order not in (None, THD) for harmonic in columns)
+
+
+def _distinct_times(time: Floats, context: Context) -> Floats:
+    """Windows that share a rounded time are spread evenly over its last digit."""
+    rows = np.arange(len(time), dtype=np.float64)
+    known = time[np.isfinite(time)]
+    if not len(known) or (len(known) > 1 and not np.ptp(known)):
+        context.remarks.note("the table has no times, so its rows are taken to be 0.2 s apart")
+        return rows * 0.2 + (known[0] if len(known) else 0)
+    firsts = np.flatnonzero(np.r_[True, np.diff(time) != 0])
+    if len(firsts) > 0.75 * len(time):
+        return time
+    counts = np.diff(np.r_[firsts, len(time)])
+    usual = np.quantile(counts, 0.75, method="higher")
+    places = rows - np.repeat(firsts, counts)
+    places[: counts[0]] += max(0, usual - counts[0])  # the table began within that digit
+    fractions: Floats = places / np.repeat(np.maximum(counts, usual), counts)
+    return time + usual_step(time) * fractions
 
 
 def _is_complex(parts: dict[Part, int]) -> bool:
@@ -90,10 +112,10 @@ def _is_complex(parts: dict[Part, int]) -> bool:
 
 def _series(trend: Trend, trial: Float32s) -> list[_Series]:
     wanted = [(c, h) for c, h in enumerate(trend.columns) if h and np.isfinite(trial[:, c]).any()]
-    any_order = any(harmonic.order is not None for _, harmonic in wanted)
+    any_order = _names_orders(harmonic for _, harmonic in wanted)
     found: dict[tuple[str | None, str, str], _Series] = {}
     for column, harmonic in wanted:
-        order = harmonic.order if any_order else trend.default_order or 1
+        order = harmonic.order if any_order or harmonic.order else trend.default_order or 1
         if order is not None and 1 <= order <= HIGHEST_ORDER:
             one = found.setdefault(
                 harmonic.key, _Series(harmonic.channel or "channel", harmonic.key[0] == "voltage")
@@ -110,13 +132,16 @@ def _series(trend: Trend, trial: Float32s) -> list[_Series]:
     for column, harmonic in wanted:
         same = [s for key, s in found.items() if harmonic.key[0] and key[:2] == harmonic.key[:2]]
         owner = found.get(harmonic.key) or (same[0] if len(same) == 1 else None)
-        if owner and any_order and harmonic.order is None and not harmonic.peak:
+        if owner and harmonic.order == THD:
+            owner.thd = column
+        elif owner and any_order and harmonic.order is None and not harmonic.peak:
             if harmonic.part:  # "Va mag" and "Va angle" are of the fundamental
                 owner.columns.setdefault(1, {}).setdefault(harmonic.part, column)
             elif owner.rms is None and harmonic.unit not in _RELATIVE:
                 owner.rms = column
     kept = [one for one in found.values() if any(set(p) != {"angle"} for p in one.columns.values())]
-    return [one for one in kept if describe(Channel(one.name)).quantity] or kept
+    with_units = {h.channel for _, h in wanted if is_unit(h.unit)}
+    return [s for s in kept if s.name in with_units or parse_label(s.name).quantity] or kept
 
 
 class _Converter:
@@ -170,21 +195,40 @@ class _Converter:
         unstated = [
             order for order, column in sizes.items() if not self._units[column] and order > 1
         ]
-        always_100 = 1 in sizes and np.nanmax(np.abs(self._trial[:, sizes[1]] - 100)) < 1e-3
-        if (
-            always_100
-            and not self._units[sizes[1]]
-            and one.rms is not None
-            and choice != "absolute"
-        ):
-            return relative | dict.fromkeys([1, *unstated], 0.01)
+        first = self._trial[:, sizes[1]] if 1 in sizes else None
+        if choice == "absolute":
+            return relative
+        if first is not None and 1 not in relative:
+            if not self._units[sizes[1]] and np.nanmax(np.abs(first - 100)) < 1e-3:
+                return relative | dict.fromkeys([1, *unstated], 0.01)
+        elif first is not None and one.rms is None:
+            if abs(np.nanmedian(first) * relative[1] - 1) > 0.15:
+                self._context.remarks.note("order 1 is far from 100 %, so it is taken as absolute")
+                del relative[1]
+        percent = choice == "percent" or self._adds_up_to_thd(one, [sizes[h] for h in unstated])
         has_angles = any(map(_is_complex, one.columns.values()))
-        if unstated and not choice and one.rms is not None and 1 not in sizes and has_angles:
+        if unstated and percent is None and one.rms is not None and first is None and has_angles:
             raise InputError(
                 f"the harmonics of '{one.name}' have no unit, and may be absolute or in percent of "
                 "the fundamental; give --magnitude-unit absolute or --magnitude-unit percent"
             )
-        return relative | dict.fromkeys(unstated if choice == "percent" else [], 0.01)
+        return relative | dict.fromkeys(unstated if percent else [], 0.01)
+
+    def _adds_up_to_thd(self, one: _Series, columns: list[int]) -> bool | None:
+        """True if the harmonics give the THD as percentages, False if as absolute values."""
+        base = self._sizes(one).get(1, one.rms)
+        if one.thd is None or base is None or not columns:
+            return None
+        total = np.sqrt(np.nansum(self._trial[:, columns].astype(float) ** 2, axis=1))
+        with np.errstate(all="ignore"):
+            share = total / self._trial[:, one.thd]
+            as_percent, as_absolute = (
+                np.mean(np.abs(ratio - 0.95) < 0.1) > 0.7
+                for ratio in (share, share * 100 / self._trial[:, base])
+            )
+        if as_percent and not as_absolute:
+            self._context.remarks.note("the harmonics add up to the THD, so they are in percent")
+        return None if as_percent == as_absolute else bool(as_percent)
 
     def _base(self, one: _Series) -> int | None:
         """The column of which relative orders are a share."""
@@ -207,7 +251,8 @@ class _Converter:
             return replace(channel, unit=PERCENT)
         if not unit and channel.quantity:
             self._context.remarks.note(
-                "magnitudes without a unit are taken as RMS volts and amperes; see --magnitude-unit"
+                "magnitudes without a unit are taken as RMS volts and amperes; if the harmonics "
+                "are in percent, give --magnitude-unit percent"
             )
             return replace(channel, unit=UNIT_OF[channel.quantity])
         return replace(channel, unit=unit or COUNTS)

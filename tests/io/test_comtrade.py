@@ -284,3 +284,46 @@ def test_writer_leaves_nothing_after_an_error(tmp_path):
     with pytest.raises(KeyboardInterrupt), write_comtrade(tmp_path / "out.cfg", [Channel("V")], 1):
         raise KeyboardInterrupt
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("usual", "written"),
+    [
+        ("Bay 1,recorder,1999", ""),
+        ("Va,A", "Va, bus 1,A"),
+        (",P\r", ",P,0\r"),
+        ("0.02,", "2.0D-02,"),
+        ("-32767,32767", "N/A,N/A"),
+        ("\n50\r", "\n50Hz\r"),
+        ("2026,10", "2026 10"),
+        ("BINARY\r\n1", "BINARY16\r\nEND"),
+    ],
+)
+def test_liberties_in_the_configuration(tmp_path, usual, written):
+    assert usual in configuration()
+    recording = open_recording(record(tmp_path, configuration().replace(usual, written)))
+    assert (recording.rate, len(recording.pairs), recording.start.hour) == (RATE, 1, 10)
+    assert_allclose(recording.read(), STORED * GAINS)
+
+
+@pytest.mark.parametrize("separator", [b",", b";", b"\t"])
+def test_ascii_samples_that_a_spreadsheet_has_saved(tmp_path, separator):
+    dat = (b"n,t,Va,Ia\r\n" + samples("ASCII")).replace(b",", separator)
+    assert_allclose(
+        open_recording(record(tmp_path, configuration("ASCII"), dat)).read(), STORED * GAINS
+    )
+
+
+def test_microsecond_timestamps_under_dates_with_nine_decimals(tmp_path):
+    cfg = configuration(rates=("0", f"0,{COUNT}"), start="05/03/2026,10:00:00.000000000")
+    assert open_recording(record(tmp_path, cfg)).rate == RATE
+
+
+def test_a_primary_below_its_secondary_is_questioned(tmp_path):
+    cfg = configuration(channels=[CHANNELS[0].replace("1,1,P", "11,110,S"), CHANNELS[1]])
+    assert "--scale 1=1000" in open_recording(record(tmp_path, cfg)).warnings[0]
+
+
+def test_per_unit_channels_pair_but_give_no_ohms(tmp_path):
+    cfg = configuration().replace(",V,", ",pu,").replace(",,A,", ",,pu,")
+    assert [pair.scaled for pair in open_recording(record(tmp_path, cfg)).pairs] == [False]

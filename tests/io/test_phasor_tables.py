@@ -17,12 +17,15 @@ ORDERS = (1, 5, 7)
 VALUES = harmonics(orders=ORDERS)
 TIMES = 3.0 * np.arange(len(VALUES))
 START = datetime(2024, 2, 13, 10)
+POLAR = {"mag": "{q}{h}_mag", "deg": "{q}{h}_deg"}
 PARTS = {
     "mag": np.abs,
     "deg": lambda z: np.angle(z, deg=True),
     "rad": np.angle,
     "re": np.real,
     "im": np.imag,
+    "cartesian": lambda values: [str(complex(z)) for z in values],
+    "polar": lambda values: [f"{abs(z)}∠{np.angle(z, deg=True)}°" for z in values],
 }
 
 
@@ -36,9 +39,9 @@ def wide(headings, symbols="VI", values=VALUES, times=TIMES):
     for channel, (symbol, unit) in enumerate(zip(symbols, "VA", strict=True)):
         for place, order in enumerate(ORDERS):
             for part, template in headings.items():
-                heading = template.format(q=symbol, u=unit, h=order)
+                heading = template.format(q=symbol, u=unit, h=order, f=60 * order)
                 columns[heading] = PARTS[part](values[:, channel, place])
-    return [list(columns), *np.column_stack(list(columns.values())).tolist()]
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def long_rows():
@@ -80,6 +83,18 @@ def check(table, values=VALUES):
         ({"mag": "{q}{h} L1", "deg": "{q}{h} Phase L1"}, "VI"),
         ({"mag": "Ave{q}({h})", "deg": "Ave{q}phase({h})"}, ["U1", "I1"]),
         ({"mag": "{q}H{h}Mag", "deg": "{q}H{h}Angle"}, ["Va", "Ia"]),
+        ({"mag": "{q}{h}_{u}", "deg": "{q}{h}_deg"}, "VI"),
+        ({"mag": "{q}{h} in {u}", "deg": "{q}{h} in deg"}, "VI"),
+        ({"mag": "{q}{h}m", "deg": "{q}{h}a"}, "VI"),
+        ({"re": "{q}{h}_r", "im": "{q}{h}_i"}, "VI"),
+        ({"re": "Re{q}{h}", "im": "Im{q}{h}"}, "VI"),
+        ({"mag": "{q}{h}", "deg": "φ{q}{h}"}, "UI"),
+        ({"mag": "{q}mag_h{h}", "deg": "{q}ang_h{h}"}, "vi"),
+        ({"mag": "{q} {f} Hz [{u}]", "deg": "{q} {f} Hz [deg]"}, "VI"),
+        ({"mag": "{q} H{h} ({u})", "deg": "{q} H{h} (°)"}, ["V1", "A1"]),
+        ({"mag": "A相{q}{h}次谐波幅值", "deg": "A相{q}{h}次谐波相角"}, ["电压", "电流"]),
+        ({"cartesian": "{q}{h}"}, "VI"),
+        ({"polar": "{q}{h}"}, "VI"),
     ],
 )
 def test_wide(tmp_path, headings, symbols):
@@ -115,10 +130,88 @@ def test_long_in_percent_with_the_fundamental_in_every_row(tmp_path):
     assert_allclose(values[:, :, 7], [[4.6j, -2]] * 5, atol=1e-5)
 
 
-def test_rows_by_frequency_are_not_mixed_into_one_series(tmp_path):
-    text = "".join(f"{t},{50 * h},2,90,20,180\n" for t in range(5) for h in ORDERS)
-    with pytest.raises(InputError, match="column 'order'"):
-        open_recording(write(tmp_path, "t,freq,Vmag,Vang,Imag,Iang\n" + text))
+def by_order(key=lambda order: order, values=VALUES):
+    return [
+        [time, key(order), abs(v), np.angle(v, deg=True), abs(i), np.angle(i, deg=True)]
+        for time, window in zip(TIMES, values, strict=True)
+        for order, (v, i) in zip(ORDERS, window.T, strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("header", "key"),
+    [
+        ("t,Harmonic #,Voltage,Angle,Current,Angle", int),
+        ("t,order,Vh,Vh_phase,Ih,Ih_phase", {1: "Fund", 5: "5th", 7: "7th"}.get),
+        ("t,h,voltage_V,voltage_angle_deg,current_A,current_angle_deg", int),
+    ],
+)
+def test_long_by_order(tmp_path, header, key):
+    check(open_recording(write(tmp_path, text_of([[header], *by_order(key)]))))
+
+
+@pytest.mark.parametrize(("frequency", "nominal"), [(50, 50), (59.98, 60)])
+def test_long_by_frequency(tmp_path, frequency, nominal):
+    rows = by_order(lambda order: frequency * order)
+    rows.insert(2, [0.0, 5 * nominal + 5, 1, 1, 1, 1])  # an interharmonic
+    table = open_recording(write(tmp_path, text_of([["t,freq,Vmag,Vang,Imag,Iang"], *rows])))
+    assert table.nominal == nominal
+    check(table)
+
+
+@pytest.mark.parametrize(("column", "names"), [("site", ["north", "south"]), ("meter_id", [5, 7])])
+@pytest.mark.parametrize("by_time", [True, False])
+def test_rows_of_two_meters_are_not_mixed(tmp_path, column, names, by_time):
+    rows = [[*row, names[k]] for k in (0, 1) for row in by_order(values=VALUES * (k + 1))]
+    rows = sorted(rows, key=lambda row: row[0]) if by_time else rows
+    table = open_recording(write(tmp_path, text_of([["t,h,Vmag,Vang,Imag,Iang", column], *rows])))
+    assert len(table.pairs) == 2
+    for factor, pair in enumerate(table.pairs, 1):
+        values = table.read([pair.voltage, pair.current]).values
+        assert_allclose(values[:, :, ORDERS], factor * VALUES, rtol=1e-5)
+
+
+def test_times_that_are_rounded_to_the_minute_are_spread(tmp_path):
+    times = [f"{START + timedelta(seconds=time + 15):%Y-%m-%d %H:%M}" for time in TIMES]
+    table = open_recording(write(tmp_path, text_of(wide(POLAR, times=times))))
+    assert table.start == START + timedelta(seconds=15)
+    check(table)
+
+
+def test_a_header_of_four_rows(tmp_path):
+    header = [
+        ["", "Voltage", *[""] * 5, "Current", *[""] * 5],
+        ["", *["H1", "", "H5", "", "H7", ""] * 2],
+        ["Time", *["Mag", "Angle"] * 6],
+        ["", *["V", "deg"] * 3, *["A", "deg"] * 3],
+    ]
+    check(open_recording(write(tmp_path, text_of(header + wide(POLAR)[1:]))))
+
+
+def test_voltages_and_currents_in_two_files_or_sheets(tmp_path):
+    halves = [[row[:7] for row in wide(POLAR)], [row[:1] + row[7:] for row in wide(POLAR)]]
+    check(open_recording([write(tmp_path, text_of(h), f"{n}.csv") for n, h in enumerate(halves)]))
+    book = openpyxl.Workbook(write_only=True)
+    for half in halves:
+        sheet = book.create_sheet()
+        for row in half:
+            sheet.append(row)
+    book.save(tmp_path / "both.xlsx")
+    check(open_recording(tmp_path / "both.xlsx"))
+
+
+@pytest.mark.parametrize("sign", ["a line above", "the THD", "order 1 under the same heading"])
+def test_percent_that_only_the_context_shows(tmp_path, sign):
+    shares = VALUES * np.where(np.equal(ORDERS, 1), 1, 100 / np.abs(VALUES[:, :, :1]))
+    rows = wide(POLAR, values=shares)
+    if sign == "the THD":
+        totals = [["THD V", "THD I"], *np.linalg.norm(shares[:, :, 1:], axis=2).tolist()]
+        rows = [row + total for row, total in zip(rows, totals, strict=True)]
+    elif sign == "a line above":
+        rows.insert(0, ["Harmonics in % of fundamental"])
+    else:
+        rows = [["t,h,V [%],V [deg],I [%],I [deg]"], *by_order(values=shares)]
+    check(open_recording(write(tmp_path, text_of(rows))))
 
 
 def test_percent_of_the_fundamental(tmp_path):
@@ -143,8 +236,11 @@ def test_unmarked_percent_beside_an_rms_value_needs_the_flag(tmp_path):
     check(open_recording(path, magnitude_unit="percent"))
 
 
-def test_percent_without_a_fundamental_gives_no_ohms(tmp_path):
-    table = open_recording(write(tmp_path, text_of(wide({"mag": "{q}{h} %", "deg": "{q}{h} deg"}))))
+@pytest.mark.parametrize("heading", ["{q}{h} %", "{q}{h}"])
+def test_percent_without_a_fundamental_gives_no_ohms(tmp_path, heading):
+    shares = VALUES * 100 / np.abs(VALUES[:, :, :1])
+    rows = wide({"mag": heading, "deg": "{q}{h} deg"}, values=shares)
+    table = open_recording(write(tmp_path, text_of(rows)))
     with pytest.raises(InputError, match="lacks the fundamental"):
         table.require_pairs()
 
@@ -183,7 +279,8 @@ def test_maxima_and_totals_are_passed_over_and_flags_obeyed(tmp_path):
 
 def test_order_of_a_single_series(tmp_path):
     text = "V_real,V_imag,I_real,I_imag\n" + "1.5,-2.5,0.5,0.25\n" * 5
-    assert "order: 5" in open_recording(write(tmp_path, text)).warnings[0]
+    assert "--table-order" in open_recording(write(tmp_path, text)).warnings[0]
+    assert open_recording(write(tmp_path, text), table_order=7).orders == (7,)
     assert open_recording(write(tmp_path, "order: 7\n" + text)).orders == (7,)
 
 

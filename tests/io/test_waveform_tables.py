@@ -14,6 +14,7 @@ N = np.arange(COUNT)
 T = N / RATE
 V, I = mains(T).T  # noqa: E741
 PLAIN = lines("{:.6f},{:.4f},{:.4f}", T, V, I)
+IN_KV = lines("{:.6f},{:.7f},{:.4f}", T, V / 1e3, I)
 START = datetime(2024, 2, 13, 23, 59, 59, 950000)
 MOMENTS = [START + timedelta(seconds=t) for t in T]
 
@@ -48,6 +49,20 @@ def two_tektronix_channels():
 
 LAYOUTS = {
     "plain": "time,Va,Ia\n" + PLAIN,
+    "units within the names": "t,U_kV_L1,I_A_L1\n" + IN_KV,
+    "a unit before the phase": "t,Voltage (kV) L1,Current (A) L1\n" + IN_KV,
+    "amperes after phase b": "time_s,vb_kv,ib_a\n" + IN_KV,
+    "units above the names": "s,kV,A\nTime,Va,Ia\n" + IN_KV,
+    "units in a comment": "# Units: s, kV, A\nTime,Va,Ia\n" + IN_KV,
+    "a row under the units": "Time,Va,Ia\ns,kV,A\n,Smp,Smp\n" + IN_KV,
+    "units joined to inputs": "Time(s),CH1V,CH2A\n" + PLAIN,
+    "Volt over a current": "Vertical Units,CH1:V,CH2:A\nSource,CH1,CH2\nSecond,Volt,Volt\n" + PLAIN,
+    "A1 for amperes": "Time,V1,A1\n" + PLAIN,
+    "a simulator's names": "Time,Vsa,Isa\n" + PLAIN,
+    "a unit in the rate's key": "SampleRate_Hz,5000\nV,I\n" + lines("{:.4f},{:.4f}", V, I),
+    "thousands in the rate": "Sample rate: 5,000 Hz\nV\tI\n" + lines("{:.4f}\t{:.4f}", V, I),
+    "samples per cycle": "Samples per cycle: 100\nFrequency: 50\nV,I\n"
+    + lines("{:.4f},{:.4f}", V, I),
     "units in brackets": "Time (ms),U [kV],I (mA)\n"
     + lines("{:.2f},{:.7f},{:.1f}", T * 1e3, V / 1e3, I * 1e3),
     "units as suffixes": "t_us,u_kV,i_A\n" + lines("{:.0f},{:.7f},{:.4f}", T * 1e6, V / 1e3, I),
@@ -265,4 +280,23 @@ def test_file_of_many_chunks(tmp_path):
 )
 def test_refusals(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
+        open_recording(write(tmp_path, text))
+
+
+def test_whole_numbers_do_not_take_the_units_of_the_screen(tmp_path):
+    settings = [("Source", "CH1", "CH2"), ("Vertical Units", "V", "A")]
+    settings += [("Sampling Period", "2e-4", "2e-4"), ("Waveform Data", "", "")]
+    text = "".join(f"{key},{one},{key},{two},\n" for key, one, two in settings)
+    recording = open_recording(write(tmp_path, text + lines("{:.0f}, ,{:.0f}, ,", V / 4, I * 5)))
+    assert [(c.name, c.unit) for c in recording.channels] == [("CH1", "counts"), ("CH2", "counts")]
+
+
+def test_a_column_of_angles_does_not_make_samples_phasors(tmp_path):
+    text = "time,Va,Ia,Va angle\n" + lines("{:.4f},{:.3f},{:.3f},{:.1f}", T, V, I, T * 18000 % 360)
+    assert_allclose(open_recording(write(tmp_path, text)).read([0, 1]), mains(T), atol=1e-3)
+
+
+def test_channels_in_alternate_rows_are_not_mixed(tmp_path):
+    text = "time,channel,value\n" + lines("{0:.4f},Va,{1:.3f}\n{0:.4f},Ia,{2:.3f}", T, V, I)
+    with pytest.raises(InputError, match="a column for each channel"):
         open_recording(write(tmp_path, text))

@@ -8,15 +8,17 @@ from datetime import datetime, timedelta, timezone
 from pyharm._errors import InputError
 from pyharm._io import limits
 from pyharm._io.channels import Channel
-from pyharm._io.labels import describe
+from pyharm._io.labels import describe, is_unit
 from pyharm._io.storage import Context
 from pyharm._io.text.dates import parse_moment
+from pyharm._io.text.numbers import is_missing
 
 BINARY_CODES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 NO_TIMESTAMP = 0xFFFFFFFF
 _ANALOG_FIELDS = 13
 _LONGEST_LINE = 4096
-_DATE = re.compile(r"\s*(\d{1,4}[/.-]\w{1,3}[/.-]\d{1,4}\s*,|[/ ]*,[:. ]*$)")
+_DATE = re.compile(r"\s*(\d{1,4}[/.-] ?\w{1,3}[/.-] ?\d{1,4}[\s,]|[/ ]*,[:. ]*$)")
+_COUNTS = re.compile(r"\d+\s*,\s*\d+\s*A\s*,\s*\d+\s*D", re.I)
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Config:
     start: datetime | None
     kind: str
     tick: float  # seconds in one unit of the timestamps
+    nanoseconds: bool  # the dates have nine decimals, so the timestamps should count those
 
 
 class _Lines:
@@ -37,9 +40,8 @@ class _Lines:
 
     def __init__(self, text: str) -> None:
         numbered = enumerate(re.split(r"\r\n|\r|\n", text), 1)
-        self._left = [(n, line.strip()[:_LONGEST_LINE]) for n, line in numbered if line.strip()][
-            ::-1
-        ]
+        self._left = [(n, line.strip()[:_LONGEST_LINE]) for n, line in numbered if line.strip()]
+        self._left.reverse()
         self._number = 0
 
     def peek(self) -> str:
@@ -55,10 +57,10 @@ class _Lines:
         return fields
 
     def number(self, text: str, what: str, default: float | None = None) -> float:
-        if not text and default is not None:
+        if is_missing(text) and default is not None:
             return default
         try:
-            value = float(text)
+            value = float(text.lower().removesuffix("hz").replace("d", "e"))
         except ValueError:
             value = math.nan
         if not abs(value) < 1e39:
@@ -71,7 +73,7 @@ class _Lines:
 
 def parse_config(text: str, context: Context) -> Config:
     lines = _Lines(text)
-    station, *rest = lines.take("the station's name")
+    station, *rest = [""] if _COUNTS.match(lines.peek()) else lines.take("the station's name")
     while station.startswith(("#", ";")) and not lines.peek().lstrip()[:1].isdigit():
         station, *rest = lines.take("the station's name")  # that was a comment
     years = [int(field) for field in rest[1:] if re.fullmatch(r"(19|20)\d\d", field)]
@@ -83,17 +85,21 @@ def parse_config(text: str, context: Context) -> Config:
         lines.take("a status channel", at_least=2)
     nominal = _line_frequency(lines)
     rates = _rates(lines)
-    first, _trigger = lines.take("the start time", 2), lines.take("the trigger time", 2)
-    kind = lines.take("the data file's type")[0].upper().replace(" ", "")
+    first = " ".join(lines.take("the start time")[:2])
+    lines.take("the trigger time")
+    kind = lines.take("the data file's type")[0].upper().replace(" ", "").removesuffix("16")
     if kind not in ("ASCII", *BINARY_CODES):
         raise lines.error(f"expected ASCII, {', '.join(BINARY_CODES)}, found '{kind[:40]}'")
-    multiplier = lines.number(lines.take("timemult")[0], "timemult", 1) if lines.peek() else 1
-    nanoseconds = len(first[1].partition(".")[2]) > 6
+    has_more = re.search(r"\d", lines.peek())
+    multiplier = lines.number(lines.take("timemult")[0], "timemult", 1) if has_more else 1
+    nanoseconds = bool(re.search(r"\.\d{7}", first))
     start = _start(first, "mdy" if revision == 1991 else "dmy", context)
     if start and lines.peek():
         start = start.replace(tzinfo=_zone(lines.take("the time code")[0]))
     tick = (multiplier if multiplier > 0 else 1) * (1e-9 if nanoseconds else 1e-6)
-    return Config(station, revision, channels, status_count, nominal, rates, start, kind, tick)
+    return Config(
+        station, revision, channels, status_count, nominal, rates, start, kind, tick, nanoseconds
+    )
 
 
 def _counts(lines: _Lines) -> tuple[int, int]:
@@ -113,15 +119,7 @@ def _counts(lines: _Lines) -> tuple[int, int]:
 
 
 def _channel(lines: _Lines, number: int, context: Context) -> Channel:
-    fields = lines.take(f"analog channel {number}", at_least=7)
-    while len(fields) > _ANALOG_FIELDS and not fields[-1]:
-        fields.pop()
-    if len(fields) > _ANALOG_FIELDS:
-        raise lines.error(
-            f"an analog channel has {_ANALOG_FIELDS} fields, not {len(fields)}; remove commas from "
-            "its name, and write decimals with a point"
-        )
-    fields += [""] * (_ANALOG_FIELDS - len(fields))
+    fields = _analog_fields(lines, number)
     _, name, phase, circuit, unit, gain, offset, skew, low, high, primary, secondary, side = fields
     ratio = 1.0
     if side.upper().startswith("S"):
@@ -130,6 +128,11 @@ def _channel(lines: _Lines, number: int, context: Context) -> Channel:
             ratio = turns[0] / turns[1]
         else:
             context.remarks.warn(f"'{name}' has secondary values but no ratio; give it as --scale")
+        if ratio < 1:
+            context.remarks.warn(
+                f"the ratio of '{name}' is {primary} to {secondary}, which is below 1; if the "
+                f"first is in kV or kA, give --scale {number}=1000"
+            )
     clip = lines.number(low, "the minimum", 0), lines.number(high, "the maximum", 0)
     return describe(
         Channel(
@@ -144,6 +147,22 @@ def _channel(lines: _Lines, number: int, context: Context) -> Channel:
             number=number,
         )
     )
+
+
+def _analog_fields(lines: _Lines, number: int) -> list[str]:
+    """Vendors add fields at the end, and users put commas into names."""
+    fields = lines.take(f"analog channel {number}", at_least=7)
+    while len(fields) > _ANALOG_FIELDS and fields[-1].upper() not in ("P", "S"):
+        if fields.pop() and not {"P", "S"} & {field.upper() for field in fields[12:]}:
+            raise lines.error(f"an analog channel has {_ANALOG_FIELDS} fields, and this has more")
+    if (extra := len(fields) - _ANALOG_FIELDS) > 0:
+        if not is_unit(fields[4 + extra]):
+            raise lines.error(
+                f"an analog channel has {_ANALOG_FIELDS} fields, not {len(fields)}; remove commas "
+                "from its name, and write decimals with a point"
+            )
+        fields[1 : 2 + extra] = [" ".join(fields[1 : 2 + extra])]
+    return fields + [""] * (_ANALOG_FIELDS - len(fields))
 
 
 def _line_frequency(lines: _Lines) -> float | None:
@@ -166,13 +185,12 @@ def _rates(lines: _Lines) -> list[tuple[float, int]]:
     return rates
 
 
-def _start(fields: list[str], order: str, context: Context) -> datetime | None:
-    text = f"{fields[0]} {fields[1]}"
+def _start(text: str, order: str, context: Context) -> datetime | None:
     order = context.options.date_order or order
     if moment := parse_moment(text, order):
         return moment
     if moment := parse_moment(text, "mdy" if order == "dmy" else "dmy"):
-        context.remarks.note(f"day and month are swapped in '{fields[0]}' for this revision")
+        context.remarks.note(f"day and month are swapped in '{text.split()[0]}' for this revision")
         return moment
     context.remarks.warn(f"the start time '{text[:60]}' is not a date, and is ignored")
     return None

@@ -11,6 +11,7 @@ from pyharm._io import limits, timestamps
 from pyharm._io.capture import Capture, Span, rates_differ
 from pyharm._io.comtrade.config import Config, parse_config
 from pyharm._io.comtrade.samples import Data, Section, read_data
+from pyharm._io.frames import Times
 from pyharm._io.storage import Context, DiskFile, Scratch, Store
 from pyharm._io.text.dates import after
 from pyharm._io.text.decoding import clean, detect_encoding, line_chunks, unicode_form
@@ -108,8 +109,20 @@ def _capture(name: str, config: Config, section: Section, context: Context) -> C
         if len({rate for rate, _ in config.rates}) == 1:
             capture.spans = _with_gaps(capture.spans[0], data, context)
     elif data.frames.count:  # the stated start is the first sample's, whatever its timestamp
-        capture.epoch = after(config.start, -float(np.nan_to_num(data.times(0, 1)[0])))
+        capture.times = _timestamps(config, data, context)
+        capture.epoch = after(config.start, -float(np.nan_to_num(capture.times(0, 1)[0])))
     return capture
+
+
+def _timestamps(config: Config, data: Data, context: Context) -> Times:
+    """Some recorders write dates to the nanosecond, and still count microseconds."""
+    steps = np.diff(data.times(0, min(data.frames.count, 100)))
+    if not (config.nanoseconds and len(steps) and 0 < np.median(steps) < 2e-6):
+        return data.times
+    context.remarks.note(
+        "the timestamps are too close for nanoseconds, and are read as microseconds"
+    )
+    return lambda start, stop: 1000 * data.times(start, stop)
 
 
 def _stated_spans(config: Config, count: int) -> list[Span]:

@@ -1,5 +1,6 @@
 """The samples (.dat) of a COMTRADE record, binary or ASCII."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -201,6 +202,10 @@ def _ascii_rows(
     width, seen, line_number = len(config.channels) + 2, 0, 1
     last: list[str] = []
     for chunk in line_chunks(section.store, encoding, section.start, section.stop):
+        if line_number == 1 and not last and re.match(r"\s*\"?[A-Za-z#]", chunk[0]):
+            chunk[0] = ""  # a row of names
+        if "," not in chunk[len(chunk) // 2]:
+            chunk[:] = [re.sub(r"[;\t]", ",", line) for line in chunk]
         lines, last = last + chunk[:-1], chunk[-1:]
         rows = _parse_lines(lines, width, line_number)
         seen, line_number = seen + len(rows), line_number + len(lines)

@@ -1,19 +1,20 @@
 """Tables of harmonics from meters. A long table is turned into a wide one, then read as such."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import replace
 from datetime import datetime
+from functools import cache
 
 import numpy as np
 
 from pyharm._arrays import Floats
 from pyharm._errors import InputError
 from pyharm._io import limits
-from pyharm._io.labels import is_unit, parse_label, split_unit
+from pyharm._io.labels import split_unit
 from pyharm._io.phasor_table import PhasorTable
 from pyharm._io.storage import Context
 from pyharm._io.tables import time_column
-from pyharm._io.tables.harmonic_headings import parse_headings
+from pyharm._io.tables.harmonic_headings import Harmonic, parse_headings
+from pyharm._io.tables.harmonic_plan import NO_ORDER, Labels, Plan
 from pyharm._io.tables.pivot import Pivot
 from pyharm._io.tables.preamble import Heading, Preamble
 from pyharm._io.text.cells import Kind, unit_in
@@ -22,190 +23,67 @@ from pyharm._io.text.layout import Layout
 from pyharm._io.text.rows import RowReader
 from pyharm._io.trends import Trend, build_table
 
-Labels = tuple[str, ...]
-_ORDER = re.compile(
-    r"(harmonic|harm)?[ _.]?(order|number|no|rank|index)?\.?|h|n|k|ordnung|rang", re.I
-)
-_FREQUENCY = re.compile(
-    r"(?:(?:avg|ave|grid|line)[ _]?)?(f|freq\w*|frekv\w*)([ _](avg|mean|hz))*", re.I
-)
-_FLAG = re.compile(r"flag(s|ged)?|(?P<valid>(is[ _])?valid)", re.I)
-_LABEL = re.compile(
-    r"(channel|signal|quantity|variable|parameter|measurement|type|name|phase|line|conductor|unit"
-    r"|kanal|component|part)([ _]?(name|id))?",
-    re.I,
-)
 _NO = ("", "0", "0.0", "false", "no", "n", "-", "ok")
-
-
-@dataclass
-class Plan:
-    """Column indices by role. The labels of a long table say what each row is of."""
-
-    headings: list[str]
-    values: list[int] = field(default_factory=list)
-    labels: list[int] = field(default_factory=list)
-    bases: list[int] = field(default_factory=list)  # values of the fundamental in every row
-    time: int | None = None
-    order: int | None = None
-    frequency: int | None = None
-    flag: int | None = None
-
-
-def find_harmonics(layout: Layout, preamble: Preamble) -> Plan | None:
-    """A plan for reading the table, if it is one of harmonics."""
-    for headings in _ways_to_join(layout, preamble):
-        plan = _plan(layout, headings)
-        labels = {tuple(row[c] for c in plan.labels) for row in layout.samples}
-        texts = [
-            _heading(plan, column, label) for label in sorted(labels)[:8] for column in plan.values
-        ]
-        if _are_harmonics(texts, layout, plan):
-            return plan
-    return None
-
-
-def _ways_to_join(layout: Layout, preamble: Preamble) -> list[list[str]]:
-    """Headings from the last row of the header, and from it with the rows above."""
-    ways: list[list[str]] = []
-    rows = preamble.header_rows()
-    units = rows.pop(0) if len(rows) > 1 and preamble.is_unit_row(rows[0]) else []
-    joined = [f"[{unit.strip('()[] ')}]" if unit else "" for unit in units] or [""] * len(
-        layout.kinds
-    )
-    for row in rows:
-        if ways or units:  # a merged cell spans the blank ones to its right
-            row = _filled_right(row)
-        joined = [f"{upper} {lower}".strip() for upper, lower in zip(row, joined, strict=False)]
-        ways.append(joined)
-    return ways
-
-
-def _filled_right(row: list[str]) -> list[str]:
-    filled = row[:1]
-    for cell in row[1:]:
-        filled.append(cell or filled[-1])
-    return filled
-
-
-def _plan(layout: Layout, headings: list[str]) -> Plan:
-    plan = Plan(headings)
-    for column, (kind, text) in enumerate(zip(layout.kinds, headings, strict=False)):
-        name, unit = split_unit(text)
-        cells = layout.cells(column)
-        if kind is Kind.MOMENT or not name:
-            continue
-        if _FLAG.fullmatch(name):
-            plan.flag = column
-        elif plan.order is None and _is_order(name, cells):
-            plan.order = column
-            plan.labels.append(column)
-        elif _LABEL.fullmatch(name) and (kind is Kind.WORD or set(cells) <= set("1234")) and cells:
-            plan.labels.append(column)
-        elif kind is Kind.WORD:
-            continue
-        elif _FREQUENCY.fullmatch(name):
-            plan.frequency = column
-        elif time_column.is_time_heading(Heading(name, unit)) and not parse_label(name).quantity:
-            plan.time = column if plan.time is None and kind is Kind.NUMBER else plan.time
-        elif not time_column.is_index_heading(Heading(name, "")):
-            plan.values.append(column)
-    plan.bases = _bases(plan)
-    return plan
-
-
-def _bases(plan: Plan) -> list[int]:
-    """Columns such as "V1" beside harmonics in percent, or any headed as the fundamental."""
-    parsed = dict(
-        zip(plan.values, parse_headings([plan.headings[c] for c in plan.values]), strict=True)
-    )
-    shares = [harmonic for harmonic in parsed.values() if harmonic and harmonic.unit in ("%", "pu")]
-    bare = bool(shares) and all(harmonic.order is None for harmonic in shares)
-    return [c for c, h in parsed.items() if h and h.order == 1 and (h.stated or bare)]
-
-
-def _is_order(name: str, cells: list[str]) -> bool:
-    orders = [re.fullmatch(r"[Hh]?(\d{1,3})([.,]\d+)?", cell) for cell in cells]
-    if not cells or not all(orders) or not _ORDER.fullmatch(name):
-        return False
-    # A column named "n" or "No." is of orders only if its values come round again.
-    return bool(re.search("h|ord", name, re.I)) or len(set(cells)) < len(cells)
-
-
-def _heading(plan: Plan, column: int, label: Labels) -> str:
-    """The heading that a wide table would have over this column's values for rows so labelled."""
-    words = []
-    for place, cell in zip(plan.labels, label, strict=True):
-        name = plan.headings[place].lower()
-        if place == plan.order and column in plan.bases:
-            continue
-        if place == plan.order:
-            order = (
-                float(cell.lstrip("Hh").replace(",", "."))
-                if re.fullmatch(r"[Hh]?\d+([.,]\d+)?", cell)
-                else 0.5
-            )
-            words.append(f"h{order:g}" if order.is_integer() else "interharmonic")
-        elif name.startswith("unit"):
-            is_angle = (
-                parsed := parse_headings([plan.headings[column]])[0]
-            ) and parsed.part == "angle"
-            words.append("" if is_angle and (is_unit(cell) or "%" in cell) else f"[{cell}]")
-        elif cell.isdigit():
-            words.append(f"L{cell}" if name.startswith(("phase", "line")) else f"CH{cell}")
-        else:
-            words.append(cell)
-    # The order goes last, so that "V1" among the labels is not taken for it.
-    words.sort(key=lambda word: bool(re.fullmatch(r"h\d+", word)))
-    return " ".join([*words, plan.headings[column]]).strip()
-
-
-def _are_harmonics(texts: list[str], layout: Layout, plan: Plan) -> bool:
-    found = [harmonic for harmonic in parse_headings(texts) if harmonic]
-    parts = {(h.key, h.order, h.part or "magnitude") for h in found if h.channel}
-    for key, order, part in parts:
-        partner = {"angle": "magnitude", "imaginary": "real"}.get(part)
-        if (key, order, partner) in parts:
-            return True
-    times = [] if plan.time is None else layout.cells(plan.time)[:2]
-    if len(set(times)) == 2 and all(re.match(r"0[.,]0", cell) for cell in times):
-        return False  # rows as close as this are samples
-    if any(cell.startswith("-") for column in plan.values for cell in layout.cells(column)):
-        return False
-    electrical = [harmonic for harmonic in found if harmonic.key[0]]
-    bare_orders = {harmonic.order for harmonic in electrical} - {None}
-    return any(h.stated or h.part for h in electrical) or (
-        5 in bare_orders and 4 not in bare_orders
-    )
+_IN_PERCENT = r"(%|percent)\s*(of|f\b|fund|fnd|h0?1\b)|harmonic.*(\bin|[:=,;\t])\W*(%|percent)"
 
 
 def read_harmonics(layout: Layout, preamble: Preamble, plan: Plan, context: Context) -> PhasorTable:
     pivot, epoch = _gather(layout, plan, context)
-    texts = [_heading(plan, column, label) for label in pivot.labels for column in plan.values]
-    units = [unit_in(next(iter(layout.cells(column)), "")) for column in plan.values] * len(
-        pivot.labels
-    )
-    harmonics = parse_headings(
-        [f"{t} [{u}]" if u else t for t, u in zip(texts, units, strict=True)]
-    )
-    seen: set[str] = set()
-    for place, text in enumerate(texts):
-        if text in seen and plan.values[place % len(plan.values)] in plan.bases:
-            harmonics[place] = None  # the fundamental again, in the row of another order
-        seen.add(text)
-    stated_order = preamble.number(r"(?:harmonic )?order|harmonic")
+    if pivot.shares_times:  # the times are rounded, or the rows are of several meters
+        for column in plan.spare:
+            wider = replace(plan, labels=[*plan.labels, column])
+            if not (split := _gather(layout, wider, context)[0]).shares_times:
+                plan, pivot = wider, split
+                break
+    stated_order = context.options.table_order or preamble.number(r"(?:harmonic )?order|harmonic")
     trend = Trend(
         name=layout.store.name,
         format="phasor table",
-        columns=harmonics,
+        columns=_columns(layout, preamble, plan, pivot.labels),
         values=pivot.values,
         time=pivot.time,
         frequency=pivot.frequency,
         epoch=epoch or preamble.start(context.options.date_order),
         station=preamble.station(),
+        nominal=plan.nominal or preamble.frequency(),
         default_order=int(stated_order) if stated_order else None,
     )
     return build_table(trend, context)
+
+
+def _columns(
+    layout: Layout, preamble: Preamble, plan: Plan, labels: list[Labels]
+) -> list[Harmonic | None]:
+    """What each column of the wide table holds."""
+    units = {c: unit_in(next(iter(layout.cells(c)), "")) for c in plan.values}
+    columns = [(column, label) for label in labels for column in plan.values]
+    texts = [
+        plan.heading(column, label) + (f" [{units[column]}]" if units[column] else "")
+        for column, label in columns
+    ]
+    harmonics = parse_headings(texts)
+    seen: set[str] = set()
+    for place, ((column, _), text) in enumerate(zip(columns, texts, strict=True)):
+        if text in seen and column in plan.bases:
+            harmonics[place] = None  # the fundamental again, in the row of another order
+        seen.add(text)
+    return _with_stated_units(harmonics, preamble)
+
+
+def _with_stated_units(
+    harmonics: list[Harmonic | None], preamble: Preamble
+) -> list[Harmonic | None]:
+    """Lines above the header may give the units that the headings lack."""
+    percent, sizes = preamble.mentions(_IN_PERCENT), preamble.units_by_quantity()
+    degrees, radians = (preamble.mentions(word) for word in (r"\bdeg(rees)?\b", r"\brad(ians)?\b"))
+    angles = "" if degrees == radians else "deg" if degrees else "rad"
+
+    def unit(harmonic: Harmonic) -> str:
+        if harmonic.part == "angle":
+            return angles
+        return "%" if percent and (harmonic.order or 0) > 1 else sizes.get(harmonic.key[0], "")
+
+    return [replace(h, unit=unit(h)) if h and not h.unit else h for h in harmonics]
 
 
 def _gather(layout: Layout, plan: Plan, context: Context) -> tuple[Pivot[Labels], datetime | None]:
@@ -224,10 +102,10 @@ def _gather(layout: Layout, plan: Plan, context: Context) -> tuple[Pivot[Labels]
             values[bad], flagged = np.nan, flagged + int(bad.sum())
         time = rows.seconds if clock or plan.time is None else rows.numbers[:, width]
         frequency = unknown if plan.frequency is None else rows.numbers[:, -1]
-        if plan.order is None and np.mean(frequency > 90) > 0.2:
-            raise InputError("its rows are by frequency; add a column 'order' with whole numbers")
-        labels = [row[: len(plan.labels)] for row in rows.words] or [()] * len(values)
-        pivot.add(labels, time, frequency, values)
+        label = cache(lambda row: tuple(map(plan.label, plan.labels, row)))
+        labels = [label(row) for row in rows.words] or [()] * len(values)
+        kept = np.flatnonzero([NO_ORDER not in words for words in labels])
+        pivot.add([labels[row] for row in kept], time[kept], frequency[kept], values[kept])
         if len(pivot.labels) * width > limits.TABLE_COLUMNS:
             raise InputError(f"a table holds at most {limits.TABLE_COLUMNS:,} series of values")
     if flagged:

@@ -35,8 +35,15 @@ class Pivot(Generic[Label]):
     def labels(self) -> list[Label]:
         return list(self._ids)
 
+    @property
+    def shares_times(self) -> bool:
+        """Whether many windows have the time of the one before."""
+        return bool((np.diff(self.time) == 0).sum() > len(self.time) / 4)
+
     def add(self, labels: Sequence[Label], time: Floats, frequency: Floats, values: Floats) -> None:
         ids = np.array([self._ids.setdefault(label, len(self._ids)) for label in labels], np.int64)
+        if not len(ids):
+            return
         self._chunks.append((ids, time.copy(), frequency.copy()))
         self._scratch.append(for_core(values).tobytes())
 
@@ -80,12 +87,9 @@ def _windows(ids: Ints, time: Floats) -> Ints:
         leading = time[ids == 0]
         steps = np.abs(np.diff(leading))
         step = np.median(steps[steps > 0]) if steps.any() else np.inf
-        if np.abs(time - leading[turns]).max() < 0.9 * step:
-            falling = (
-                np.mean(np.diff(leading) < 0) > np.mean(np.diff(leading) > 0)
-                if len(steps)
-                else False
-            )
+        starts_again = len(np.unique(leading)) <= np.count_nonzero(steps) * 2 / 3
+        if np.abs(time - leading[turns]).max() < 0.9 * step and not starts_again:
+            falling = np.sign(np.diff(leading)).sum() < 0
             return counts[0] - 1 - turns if falling else turns
     moments = np.unique(time, return_inverse=True)[1]
     repeats = _repeats(moments * len(counts) + ids)

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from pyharm._io.labels import is_unit, parse_label, split_unit
+from pyharm._io.channels import UNIT_OF
+from pyharm._io.labels import is_unit, parse_label, parse_unit, split_unit
 from pyharm._io.text import dates
 from pyharm._io.text.cells import PREFIXES, Kind, kind_of
 from pyharm._io.text.layout import Layout
 from pyharm._io.text.numbers import WHITESPACE, split
 
-_HEADER_ROWS, _LONGEST_CELL = 3, 200
+_HEADER_ROWS, _LONGEST_CELL = 4, 200
 _OTHER_UNIT = re.compile(
     r"[(\[]?([munµμ]?s(ec(ond)?s?)?|°[CF]?|deg(rees?)?|rad(ians?)?|%f?|k?Hz|k?W|kVA|k?VAr|p\.?u\.?)[)\]]?",
     re.I,
@@ -26,8 +27,9 @@ _PERIOD_KEY = (
     r"|time[ _]?(?:interval|step)|t[ _]?inc|dt"
 )
 _VALUE = (
-    r"\"?\s*(?:[(\[](?P<before>[^)\]]{1,8})[)\]])?[\s\"=:,;|(]*(?:(?:analog|ch\d):\s*)?"
-    r"(?P<number>\+?\d+(?:[.{comma}]\d*)?(?:e[-+]?\d+)?)(?![\d:/-])"
+    r"\"?\s*(?:[(\[_/](?P<before>[^)\]\s,;:=]{1,8})[)\]]?)?[\s\"=:,;|(]*(?:(?:analog|ch\d):\s*)?"
+    r"(?P<number>(?P<grouped>[1-9]\d{0,2}(?:,\d{3})+)(?= ?(?:hz|sa?/s|sps))"
+    r"|\+?\d+(?:[.{comma}]\d*)?(?:e[-+]?\d+)?)(?![\d:/-])"
     r"[\s\",;]*(?P<after>[kmgunµμ]?(?:hz|sa?(?:mples)?/s|sps|s(?:ec)?)\b)?"
 )
 _RATE_PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
@@ -104,11 +106,19 @@ class Preamble:
         keyed = self._layout.kinds[0] is Kind.EMPTY and self._values[0] == 1 and row[0]
         return len(names) > len(cells) / 2 and not keyed and not _UNIT_KEYS.fullmatch(row[0])
 
+    def _is_setting(self, row: list[str]) -> bool:
+        return bool(row[0]) and not (is_unit(row[0]) or _OTHER_UNIT.fullmatch(row[0]))
+
     @cached_property
     def headings(self) -> list[Heading]:
         """One for each column, blank where the file has none."""
         rows = self.header_rows()
         blank = [""] * self._width
+        if len(rows) > 1 and self.is_unit_row(rows[1]) and self._is_name_row(rows[0]):
+            if len(rows) > 2 and len({rows[0][column] for column in self._values[-2:]}) == 1:
+                del rows[0]  # under the units, a logger says how each column was processed
+            elif not any(split_unit(cell)[1] for cell in rows[0]) and not self._is_setting(rows[1]):
+                rows[:2] = rows[1], rows[0]
         units = rows.pop(0) if rows and self.is_unit_row(rows[0]) else blank
         names = rows[0] if rows and self._is_name_row(rows[0]) else blank
         if names is blank and units is not blank:  # "Second,Volt", or "t,V,A"
@@ -135,19 +145,42 @@ class Preamble:
                 return units * (count // len(units))
         return []
 
+    def units_by_quantity(self) -> dict[str | None, str]:
+        """From lines such as "Units: s, kV, A" or "Voltages in kV"."""
+        lines = [line for line in self._above_names() if re.search(r"unit|\bin\b", line, re.I)]
+        words = {word for line in lines for word in re.findall(r"(?<![\d.] )\b[km]?[VA]\b", line)}
+        found = {
+            quantity: [word for word in words if parse_unit(word)[0] == unit]
+            for quantity, unit in UNIT_OF.items()
+        }
+        return {quantity: units[0] for quantity, units in found.items() if len(units) == 1}
+
+    def mentions(self, pattern: str) -> bool:
+        return any(re.search(pattern, line, re.I) for line in self._above_names())
+
+    def _above_names(self) -> list[str]:
+        lines = zip(self._lines, self.rows[:-1], strict=False)
+        return [line[:500] for line, row in lines if sum(map(bool, row)) < max(4, self._width)]
+
     def _lists(self, key: re.Pattern[str]) -> list[list[str]]:
         rows = [row for row in self._settings if key.fullmatch(row[0].rstrip(": "))]
         return [[cell for cell in row if cell and cell != row[0]] for row in rows]
 
     def rate(self) -> float | None:
-        if (per_cycle := self._below("SAM/CYC_A")) and (frequency := self._below("FREQ")):
-            return per_cycle * frequency
         if match := self._setting(_RATE_KEY):
             return match[0] * _RATE_PREFIXES.get(match[1][:1].lower(), 1.0)
         if match := self._setting(_PERIOD_KEY):
             return 1 / (match[0] * PREFIXES.get(match[1][:1].lower(), 1.0))
-        increment = self._below("Increment")
-        return 1 / increment if increment else None
+        if increment := self._below("Increment"):
+            return 1 / increment
+        per_cycle = self._below("SAM/CYC_A") or self.number(r"(?:samples|points)(?: per |/)cycle")
+        frequency = self._below("FREQ") or self.frequency()
+        return per_cycle * frequency if per_cycle and frequency else None
+
+    def frequency(self) -> float | None:
+        """The mains frequency, if a setting gives it."""
+        hertz = self.number(r"(?:(?:nominal|line|mains|system|grid)[ _])?freq(?:uency)?")
+        return hertz if hertz and 45 < hertz < 65 else None
 
     def number(self, key: str) -> float | None:
         match = self._setting(key)
@@ -158,7 +191,8 @@ class Preamble:
         value = _VALUE.replace("{comma}", "" if self._layout.separator == "," else ",")
         pattern = re.compile(rf"(?:^|[,;\t|])\W*(?:{key}){value}", re.I)
         for match in filter(None, (pattern.search(line[:500]) for line in self._lines)):
-            number = float(match["number"].replace(",", "."))
+            groups = match["grouped"] and "," not in self._layout.style.decimal
+            number = float(match["number"].replace(",", "" if groups else "."))
             if 1e-12 < number < 1e12:
                 return number, match["after"] or match["before"] or ""
         return None

@@ -3,7 +3,9 @@
 from pyharm._io.capture import Capture
 from pyharm._io.phasor_table import PhasorTable
 from pyharm._io.storage import Context, Store
-from pyharm._io.tables.harmonics import find_harmonics, read_harmonics
+from pyharm._io.tables.complex_cells import split_complex_cells
+from pyharm._io.tables.harmonic_plan import find_harmonics
+from pyharm._io.tables.harmonics import read_harmonics
 from pyharm._io.tables.own import is_own, read_own
 from pyharm._io.tables.preamble import Preamble
 from pyharm._io.tables.waveforms import read_waveforms
@@ -14,8 +16,10 @@ def read_table(store: Store, context: Context) -> Capture | PhasorTable:
     encoding, head = read_head(store, context)
     if is_own(head):
         return read_own(store, encoding, head, context)
+    if plain := split_complex_cells(store, encoding, head):
+        store, (encoding, head) = plain, read_head(plain, context)
     layout = find_layout(store, encoding, head, context)
     preamble = Preamble(layout)
-    if plan := find_harmonics(layout, preamble):
+    if plan := find_harmonics(layout, preamble, context.options.nominal):
         return read_harmonics(layout, preamble, plan, context)
     return read_waveforms(layout, preamble, context)

@@ -7,7 +7,7 @@ import numpy as np
 from pyharm._arrays import Floats
 from pyharm._errors import InputError
 from pyharm._io.channels import COUNTS, UNIT_OF, Channel
-from pyharm._io.labels import describe, parse_label
+from pyharm._io.labels import describe, parse_label, parse_phase
 from pyharm._io.options import Remarks
 from pyharm._io.storage import Context
 from pyharm._io.tables import time_column
@@ -135,9 +135,12 @@ def name_channels(
 ) -> list[Channel]:
     """Without a unit, decimals under a name like "Va" are volts; whole numbers are counts."""
     channels = []
+    names = {heading.name for heading in headings}
     for heading, number, values in zip(headings, numbers, head.T, strict=True):
         name = heading.name or f"column {number}"
         channel = describe(Channel(name, heading.unit, number=number))
+        if name in ("A1", "A2", "A3") and "V1" in names and not channel.quantity:
+            channel = replace(channel, quantity="current", phase=parse_phase(name[1]))
         whole = (np.nan_to_num(values) % 1 == 0).all() and np.nan_to_num(values).any()
         if not heading.unit and channel.unit == COUNTS and channel.quantity and not whole:
             channel = replace(channel, unit=UNIT_OF[channel.quantity])

@@ -31,6 +31,7 @@ _UNITS = (
     (r"d|days?", DAY),
 )
 _UNIX, _EXCEL = datetime(1970, 1, 1, tzinfo=timezone.utc), datetime(1899, 12, 30)
+_FEW_CYCLES = 8
 _CANDIDATES = (1.0, 1e-3, 1e-6, 1e-9, float(DAY))
 
 
@@ -77,9 +78,11 @@ def unit_from_mains(times: Floats, signals: Floats) -> float:
     step = np.median((times[known[lag:]] - times[known[:-lag]]) / (known[lag:] - known[:-lag]))
     centred = np.nan_to_num(signals[:, :16] - np.nan_to_num(signals[:, :16]).mean(axis=0))
     spectra = np.abs(np.fft.rfft(centred, 4 * len(centred), axis=0)) ** 2
-    peak = int((spectra / (spectra.sum(axis=0) + 1e-300)).max(axis=1).argmax())
-    cycles_per_row = peak / (4 * len(centred))
-    for unit in _CANDIDATES:
+    shares = 4 * (spectra / (spectra.sum(axis=0) + 1e-300)).max(axis=1)
+    cycles_per_row = shares.argmax() / (4 * len(centred))
+    # A trend wanders too, but a slow wave that holds only some of its power is not the mains.
+    is_sine = shares.max() > 0.8 or shares.argmax() > 4 * _FEW_CYCLES
+    for unit in _CANDIDATES if is_sine else ():
         if 25 * step * unit < cycles_per_row < 100 * step * unit:
             return unit
     if step <= 1 / 200:

@@ -14,6 +14,7 @@ from pyharm._io.frames import spool
 from pyharm._io.labels import parse_label
 from pyharm._io.storage import Context
 from pyharm._io.tables import time_column
+from pyharm._io.tables.harmonic_plan import LABEL
 from pyharm._io.tables.preamble import Heading, Preamble
 from pyharm._io.tables.roles import Roles, Timer, find_roles, name_channels
 from pyharm._io.text.cells import Kind, unit_in
@@ -22,6 +23,7 @@ from pyharm._io.text.layout import Layout
 from pyharm._io.text.rows import RowReader, Rows
 
 _FEWEST_ROWS = 16
+_NO_NAMES = ("", "Value", "Waveform Data")
 _SEL_WARNING = (
     "an SEL event report is often filtered and scaled to RMS, which removes the harmonics and "
     "divides the values by 1.41; prefer the relay's raw COMTRADE record"
@@ -29,6 +31,7 @@ _SEL_WARNING = (
 
 
 def read_waveforms(layout: Layout, preamble: Preamble, context: Context) -> Capture:
+    _refuse_stacked_channels(layout, preamble)
     columns = _value_columns(layout, preamble)
     headings = [_heading(layout, preamble, column) for column in columns]
     moments = layout.columns(Kind.MOMENT)
@@ -56,7 +59,9 @@ def read_waveforms(layout: Layout, preamble: Preamble, context: Context) -> Capt
             yield seconds, np.where(values >= wraps / 2, values - wraps, values)
 
     frames, times = spool(context.scratch, converted(), len(roles.signals))
-    named = _with_listed([headings[i] for i in roles.signals], preamble)
+    cells = [cell for i in roles.signals for cell in layout.cells(columns[i])]
+    counts = all(cell.lstrip("+-").isdigit() for cell in cells)
+    named = _with_listed([headings[i] for i in roles.signals], preamble, counts)
     numbers = [columns[i] + 1 for i in roles.signals]
     epoch = clock.epoch if clock else timer.epoch or preamble.start(context.options.date_order)
     return Capture(
@@ -69,6 +74,17 @@ def read_waveforms(layout: Layout, preamble: Preamble, context: Context) -> Capt
         epoch=epoch,
         station=preamble.station(),
     )
+
+
+def _refuse_stacked_channels(layout: Layout, preamble: Preamble) -> None:
+    """Read as one column, the channels would be mixed."""
+    for column in layout.columns(Kind.WORD):
+        name, cells = preamble.headings[column].name, layout.cells(column)
+        if LABEL.fullmatch(name) and 1 < len(set(cells)) < len(cells) / 4:
+            raise InputError(
+                f"its column '{name}' says which channel each row is of. Waveforms need a column "
+                "for each channel; harmonics need columns such as 'order', 'magnitude' and 'angle'"
+            )
 
 
 def _value_columns(layout: Layout, preamble: Preamble) -> list[int]:
@@ -118,12 +134,16 @@ def _sign_wraps(words: Floats, hexadecimal: bool) -> Floats:
     return np.where(unsigned & smoother, moduli, np.inf)
 
 
-def _with_listed(headings: list[Heading], preamble: Preamble) -> list[Heading]:
-    names, units = preamble.listed_names(len(headings)), preamble.listed_units(len(headings))
-    return [
-        Heading(
-            names[i] if names and heading.name in ("", "Value") else heading.name,
-            heading.unit or (units[i] if units else ""),
-        )
-        for i, heading in enumerate(headings)
-    ]
+def _with_listed(headings: list[Heading], preamble: Preamble, counts: bool) -> list[Heading]:
+    """Add what the settings say. Over whole numbers, their units are only those of the screen."""
+    names = preamble.listed_names(len(headings))
+    units = [] if counts else preamble.listed_units(len(headings))
+    by_quantity = {} if counts else preamble.units_by_quantity()
+    completed = []
+    for place, heading in enumerate(headings):
+        name = names[place] if names and heading.name in _NO_NAMES else heading.name
+        listed = units[place] if units else by_quantity.get(parse_label(name).quantity, "")
+        # Some oscilloscopes write "Volt" over every column, even a current probe's.
+        overruled = heading.unit == "Volt" and listed == "A"
+        completed.append(Heading(name, listed if overruled else heading.unit or listed))
+    return completed

@@ -10,6 +10,7 @@ from typing import Any
 from pyharm._errors import InputError, PyharmError, import_extra
 from pyharm._io import limits
 from pyharm._io.capture import Capture
+from pyharm._io.consecutive import merge_tables
 from pyharm._io.phasor_table import PhasorTable
 from pyharm._io.storage import Context, Scratch, Store
 from pyharm._io.tables.reader import read_table
@@ -25,24 +26,34 @@ def read_workbook(store: Store, context: Context) -> Capture | PhasorTable:
     wanted = context.options.part
     if not sheets or not 1 <= (wanted or 1) <= len(sheets):
         raise InputError(f"--part {wanted} does not exist: the workbook has {len(sheets)} sheets")
+    own = replace(context, options=replace(context.options, part=None))
+    chosen = sheets[wanted - 1 : wanted] if wanted else sheets
+    texts = {sheet.title: _as_text(sheet, store) for sheet in chosen}
+    tables: dict[str, Capture | PhasorTable] = {}
     errors = []
-    texts = [
-        _as_text(sheet, store) for sheet in (sheets[wanted - 1 : wanted] if wanted else sheets)
-    ]
-    for text in sorted(texts, key=lambda text: -text.size):
-        own = replace(context, options=replace(context.options, part=None))
+    for title in sorted(texts, key=lambda title: -texts[title].size):
         try:
-            table = read_table(text, own)
+            tables[title] = read_table(texts[title], own)
         except InputError as error:
             errors.append(error)
-            continue
-        table.format += " (xlsx)"
-        table.parts = tuple(f"sheet '{sheet.title}'" for sheet in sheets)
-        if len(texts) > 1:
-            title = sheets[texts.index(text)].title
-            context.remarks.note(f"sheet '{title}' is read; choose another with --part")
-        return table
-    raise errors[0]
+        if not all(map(_lacks_a_quantity, tables.values())):
+            break
+    if not tables:
+        raise errors[0]
+    halves = [t for title in texts if isinstance(t := tables.get(title), PhasorTable)]
+    title, table = next(iter(tables.items()))
+    if len(halves) > 1 and (merged := merge_tables(halves)):
+        table = merged
+    elif len(texts) > 1:
+        context.remarks.note(f"sheet '{title}' is read; choose another with --part")
+    table.format += " (xlsx)"
+    table.parts = tuple(f"sheet '{sheet.title}'" for sheet in sheets)
+    return table
+
+
+def _lacks_a_quantity(table: Capture | PhasorTable) -> bool:
+    """Meters often put the harmonics of voltages and of currents on separate sheets."""
+    return isinstance(table, PhasorTable) and len({c.quantity for c in table.channels}) == 1
 
 
 @contextmanager

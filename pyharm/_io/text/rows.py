@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from pyharm._io.text.numbers import WHITESPACE, CellReader, is_missing, load_qui
 _SMALLEST_PIECE = 32  # lines; a faulty chunk is halved down to this, then read cell by cell
 _OVERLOAD = 1e30  # instruments write 9.9E+37 for a reading out of range
 _FAULTS_ALLOWED, _FAULT_SHARE = 20, 0.02
+_FROM_HEX = partial(int, base=16)
 _COMMA_TO_POINT = str.maketrans(",.", ".x")  # a point then fails, and is looked at closely
 
 
@@ -95,12 +97,9 @@ class RowReader:
         return any(self._read_quickly([lines[len(lines) * k // 4]]) for k in range(4))
 
     def _read_quickly(self, lines: list[str]) -> Rows | None:
-        layout, separator, decimal = (
-            self._layout,
-            self._layout.separator,
-            self._layout.style.decimal,
-        )
-        text = "\n".join(lines)
+        layout = self._layout
+        separator, decimal = layout.separator, layout.style.decimal
+        text, plain = "\n".join(lines), lines
         if separator == WHITESPACE:
             if self._clock or len(text.split()) != len(lines) * len(layout.kinds):
                 return None
@@ -108,10 +107,9 @@ class RowReader:
             return None
         if "," in decimal and separator != ",":
             text = text.translate(_COMMA_TO_POINT) if decimal == "," else text.replace(",", ".")
-        readers = (
-            dict.fromkeys(self._numbers, layout.style.read) if layout.style.hexadecimal else None
-        )
-        numbers = load_quickly(text.split("\n"), separator, self._numbers, readers)
+            plain = text.split("\n")
+        readers = dict.fromkeys(self._numbers if layout.style.hexadecimal else (), _FROM_HEX)
+        numbers = load_quickly(plain, separator, self._numbers, readers)
         if numbers is None and separator != WHITESPACE:
             numbers = load_quickly(
                 _blanks_filled(text, separator), separator, self._numbers, readers
