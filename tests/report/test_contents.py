@@ -1,5 +1,8 @@
 import csv
+import json
+from importlib.resources import files
 
+import jsonschema
 import pytest
 
 from pyharm import InputError
@@ -129,3 +132,11 @@ def test_numbers_and_lists_read_well():
     ]
     assert words.bounds({"low": 1.239, "high": 1.241}) == "1.23 to 1.25"
     assert words.orders([9, 2, 3, 7, 8, 8]) == "orders 2, 3 and 7\u20139"
+
+
+def test_the_schema_describes_every_key_of_emission(document):
+    schema = json.loads((files("pyharm._analysis") / "result.schema.json").read_text())
+    for name in ("bounded", "levels", "split", "limit", "emission"):
+        schema["$defs"][name]["additionalProperties"] = False
+    assert any(result["emission"]["limits"] for result in document["results"])
+    jsonschema.validate(document, schema)
