@@ -73,15 +73,15 @@ class Steps(NamedTuple):
     """Changes from window to window, without the gaps."""
 
     load: Complexes
-    """Of the customer's admittance at the fundamental."""
+    """Of the customer's admittance at the fundamental; 0 where that is not known."""
     current: Complexes
     """Of the order in question."""
 
     @classmethod
     def of(cls, admittance: Complex64s, current: Complex64s) -> "Steps":
         load, change = np.diff(admittance.astype(complex)), np.diff(current.astype(complex))
-        known = np.isfinite(load) & np.isfinite(change)
-        return cls(load[known], change[known])
+        known = np.isfinite(change)
+        return cls(np.nan_to_num(load[known], posinf=0, neginf=0), change[known])
 
 
 def for_side(estimate: Estimate, fundamental: Fundamental, steps: Steps) -> Estimate:

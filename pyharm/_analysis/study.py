@@ -49,7 +49,7 @@ class PortResult:
 
 class PortStudy:
     def __init__(self, port: Port, settings: Settings, window_seconds: float) -> None:
-        windows = (settings.average or 0) / window_seconds
+        windows = (settings.average or 0) / window_seconds if window_seconds > 0 else 1
         average = round(min(windows, BLOCK_WINDOWS)) if windows > 1 else 1
         self._port = port
         self._orders = [_OrderStudy(port, order, settings, average) for order in settings.orders]

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import pyharm
@@ -30,6 +31,20 @@ def test_our_own_phasors_read_back_to_the_same_estimates(cli, feeder, tmp_path):
         for path in (feeder[0], tmp_path / "p.csv")
     )
     assert via_table == direct
+
+
+def test_a_table_of_one_order_needs_no_fundamental(cli, tmp_path):
+    rng = np.random.default_rng(0)
+    i = 10 + rng.laplace(size=(400, 2)) @ [1, 1j]
+    v = 40 - (1 + 5j) * i + rng.normal(0, 0.05, 400)
+    columns = np.column_stack([np.arange(400) * 0.2, v.real, v.imag, i.real, i.imag])
+    header = "time,V5 re (V),V5 im (V),I5 re (A),I5 im (A)"
+    np.savetxt(tmp_path / "t.csv", columns, delimiter=",", header=header, comments="")
+    done = cli("analyze", tmp_path / "t.csv", "--json", "--orders", "5")
+    result = json.loads(done.out)["results"][0]
+    assert result["verdict"] == "reliable"
+    assert complex(*result["z_utility"]) == pytest.approx(1 + 5j, rel=0.01)
+    assert "no fundamental" in done.err
 
 
 def test_the_phasor_summary(cli, feeder):
