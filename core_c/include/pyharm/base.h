@@ -45,7 +45,7 @@ static inline bool pyharm_is_finite(float x) {
         float value;
         uint32_t bits;
     } pun = {x};
-    return (pun.bits & 0x7F800000U) != 0x7F800000U;
+    return (pun.bits << 1) < 0xFF000000U; /* the exponent is not all ones */
 }
 
 static inline bool pyharm_complex_is_finite(pyharm_complex z) {
