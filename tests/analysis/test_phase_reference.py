@@ -20,7 +20,7 @@ def fundamentals(seed, *, spread=0.3, scale=1.0, activity=1.0, n=600):
     return np.abs(v).astype(np.complex64), i.astype(np.complex64), phase
 
 
-@pytest.mark.parametrize("scale", [1e-4, 1, 1e4])
+@pytest.mark.parametrize("scale", [1e-7, 1e-4, 1, 1e4, 1e7])
 @pytest.mark.parametrize("spread", [0, 0.3])
 def test_the_fit_finds_z1_within_its_radius(scale, spread):
     for seed in range(10):

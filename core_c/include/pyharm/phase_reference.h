@@ -32,10 +32,9 @@ typedef struct {
         float magnitude;
         uint32_t phase;
         pyharm_complex admittance;
-    } last, before_last;
+    } last, change;   /* from the window before it */
     float sums[2][7]; /* of the regressions on the voltage's magnitude and on its angle */
     pyharm_complex weighted_admittance;
-    float unit; /* of admittance, so that the sums stay in range */
     uint32_t run;
 } pyharm_reference_fit;
 
@@ -51,7 +50,8 @@ void pyharm_reference_fit_init(pyharm_reference_fit *fit);
 /* Add the next window's fundamentals, which may share any reference. `phase` is the angle of v1
  * against a steady clock, in units of 2^-32 turn. Without it (`has_phase` false) only changes of
  * |V1| are used, which tell resistance from reactance only if the loads differ in power factor.
- * Values that are not finite count as a skipped window. */
+ * Values that are not finite, or whose ratio is beyond 2^-32 to 2^32 ohms, count as a skipped
+ * window. */
 void pyharm_reference_fit_add(pyharm_reference_fit *fit, pyharm_complex v1, pyharm_complex i1,
                               uint32_t phase, bool has_phase);
 

@@ -8,6 +8,8 @@
 
 #include "common/complex_math.h"
 #include "common/elementary.h"
+#include "common/outline.h"
+#include "estimate/clear.h"
 
 typedef struct pyharm_reference_window window;
 
@@ -21,136 +23,135 @@ enum { XX, XY, YY, XD, YD, DD, COUNT, SUMS };
 #define FINEST_STEP  1e-6F    /* relative; what float phasors resolve */
 
 void pyharm_reference_fit_init(pyharm_reference_fit *fit) {
-    for (int k = 0; k < SUMS; k++) {
-        fit->sums[MAGNITUDE][k] = fit->sums[ANGLE][k] = 0.0F;
-    }
-    fit->weighted_admittance = cx(0.0F, 0.0F);
-    fit->unit = 0.0F;
-    fit->run = 0;
+    clear_bytes(fit, sizeof *fit);
 }
 
 void pyharm_reference_fit_skip(pyharm_reference_fit *fit) {
     fit->run = 0;
 }
 
-static void accumulate(float sums[SUMS], float keep, float x, float y, float d) {
+PYHARM_OUTLINE void accumulate(float sums[SUMS], float keep, float x, float y, float d) {
     const float terms[SUMS] = {x * x, x * y, y * y, x * d, y * d, d * d, 1.0F};
     for (int k = 0; k < SUMS; k++) {
         sums[k] = keep * sums[k] + terms[k];
     }
 }
 
-/* ln(to / from), to third order. */
-static float rise(float from, float to) {
-    return 2.0F * (to - from) / (to + from);
-}
-
-static void add_difference(pyharm_reference_fit *fit, const window *now, bool has_phase) {
-    const window *middle = &fit->last;
-    const window *first = &fit->before_last;
+static void add_difference(pyharm_reference_fit *fit, const window *change, bool has_phase) {
+    const window *before = &fit->change;
     const float keep = fit->sums[MAGNITUDE][COUNT] < FADE_TERMS ? 1.0F : 0.5F;
-    const pyharm_complex step = cx_sub(cx_sub(now->admittance, middle->admittance),
-                                       cx_sub(middle->admittance, first->admittance));
+    const pyharm_complex step = cx_sub(change->admittance, before->admittance);
     accumulate(fit->sums[MAGNITUDE], keep, step.re, -step.im,
-               rise(middle->magnitude, now->magnitude) - rise(first->magnitude, middle->magnitude));
+               change->magnitude - before->magnitude);
     if (has_phase) {
-        const uint32_t bend = now->phase - 2U * middle->phase + first->phase;
-        const float size = (bend >> 31) ? -(float)(0U - bend) : (float)bend;
+        const int32_t bend = (int32_t)(change->phase - before->phase);
         accumulate(fit->sums[ANGLE], keep, step.im, step.re,
-                   size * (PYHARM_TWO_PI / 4294967296.0F));
+                   (float)bend * (PYHARM_TWO_PI / 4294967296.0F));
     }
     /* The slope of a step belongs to the admittance halfway through it. */
-    const pyharm_complex level = cx_add(middle->admittance, cx_scale(step, 0.25F));
+    const pyharm_complex level = cx_add(fit->last.admittance, cx_scale(step, 0.25F));
     fit->weighted_admittance =
         cx_add(cx_scale(fit->weighted_admittance, keep), cx_scale(level, cx_norm(step)));
 }
 
 void pyharm_reference_fit_add(pyharm_reference_fit *fit, pyharm_complex v1, pyharm_complex i1,
                               uint32_t phase, bool has_phase) {
-    const pyharm_complex admittance = cx_div(i1, v1);
-    const float size = cx_abs(admittance);
-    if (!pyharm_is_finite(size) || size == 0.0F) {
+    const window now = {cx_abs(v1), phase, cx_div(i1, v1)};
+    /* Bits sort as the values do. Within these limits the sums, of up to cubes, stay in range. */
+    const uint32_t size = float_bits(cx_norm(now.admittance));
+    if (size < float_bits(0x1p-64F) || size >= float_bits(0x1p64F)) {
         fit->run = 0;
         return;
     }
-    if (fit->unit == 0.0F) {
-        fit->unit = size;
-    }
-    const window now = {cx_abs(v1), phase, cx_scale(admittance, 1.0F / fit->unit)};
+    /* The change of magnitude is that of its logarithm, to third order. */
+    const window *last = &fit->last;
+    const window change = {2.0F * (now.magnitude - last->magnitude) /
+                               (now.magnitude + last->magnitude),
+                           now.phase - last->phase, cx_sub(now.admittance, last->admittance)};
     if (fit->run == 2) {
-        add_difference(fit, &now, has_phase);
+        add_difference(fit, &change, has_phase);
     } else {
         fit->run++;
     }
-    fit->before_last = fit->run == 2 ? fit->last : now;
+    fit->change = change;
     fit->last = now;
 }
 
-/* Least squares, with a ridge that keeps loads of a single power factor solvable. `weakest` is
- * within a factor 2 of the least eigenvalue. */
-static pyharm_complex solve(const float sums[SUMS], float *weakest) {
+static pyharm_complex reciprocal(pyharm_complex z) {
+    return cx(z.re / cx_norm(z), -z.im / cx_norm(z));
+}
+
+typedef struct {
+    pyharm_complex slope;
+    float weakest; /* within a factor 2 of the least eigenvalue */
+    float noise;   /* the mean square that is left unexplained */
+} regression;
+
+/* Least squares, with a ridge that keeps loads of a single power factor solvable. */
+PYHARM_OUTLINE void solve(const float sums[SUMS], regression *fit) {
     const float trace = sums[XX] + sums[YY];
     const float xx = sums[XX] / trace + 1e-6F;
     const float yy = sums[YY] / trace + 1e-6F;
     const float xy = sums[XY] / trace;
-    *weakest = (xx * yy - xy * xy) * trace;
-    return cx((yy * sums[XD] - xy * sums[YD]) / *weakest,
-              (xx * sums[YD] - xy * sums[XD]) / *weakest);
-}
-
-/* The mean square that a regression leaves unexplained. */
-static float noise(const float sums[SUMS]) {
-    float weakest = 0.0F;
-    const pyharm_complex slope = solve(sums, &weakest);
-    const float left = sums[DD] - (slope.re * sums[XD] + slope.im * sums[YD]);
-    return float_max(left, 1e-5F * sums[DD]) / sums[COUNT] + FINEST_STEP * FINEST_STEP;
+    const float weakest = (xx * yy - xy * xy) * trace;
+    const pyharm_complex slope =
+        cx((yy * sums[XD] - xy * sums[YD]) / weakest, (xx * sums[YD] - xy * sums[XD]) / weakest);
+    const float left = sums[DD] - slope.re * sums[XD] - slope.im * sums[YD];
+    fit->noise = float_max(left, 1e-5F * sums[DD]) / sums[COUNT] + FINEST_STEP * FINEST_STEP;
+    fit->slope = slope;
+    fit->weakest = weakest;
 }
 
 pyharm_reference_impedance pyharm_reference_fit_result(const pyharm_reference_fit *fit) {
-    pyharm_reference_impedance result = {{0.0F, 0.0F}, 0.0F, false, false};
     const float *magnitude = fit->sums[MAGNITUDE];
     const float *angle = fit->sums[ANGLE];
     const float activity = magnitude[XX] + magnitude[YY];
-    if (magnitude[COUNT] < FEWEST_TERMS || !pyharm_is_finite(1.0F / activity)) {
-        return result;
+    regression line;
+    solve(magnitude, &line);
+    const float noise = line.noise;
+    /* The model holds to about 1 %; magnitudes alone magnify that if the power factor is steady. */
+    float model_error = 0.005F * float_sqrt(activity / line.weakest);
+    if (angle[COUNT] >= FEWEST_TERMS) {
+        solve(angle, &line);
+        float both[SUMS];
+        for (int k = 0; k < SUMS; k++) {
+            both[k] = magnitude[k] + noise / line.noise * angle[k];
+        }
+        solve(both, &line);
+        model_error = 0.01F;
     }
-    const float magnitude_noise = noise(magnitude);
-    const float angle_weight = angle[COUNT] < FEWEST_TERMS ? 0.0F : magnitude_noise / noise(angle);
-    float both[SUMS];
-    for (int k = 0; k < SUMS; k++) {
-        both[k] = magnitude[k] + angle_weight * angle[k];
-    }
-    float weakest = 0.0F;
-    const pyharm_complex slope = solve(both, &weakest);
-    const pyharm_complex level = cx_scale(fit->weighted_admittance, 1.0F / activity);
-    const pyharm_complex z = cx_neg(cx_div(slope, cx_add(cx(1.0F, 0.0F), cx_mul(slope, level))));
+    /* -1 / Z1 = 1 / slope + Y */
+    const pyharm_complex level =
+        cx(fit->weighted_admittance.re / activity, fit->weighted_admittance.im / activity);
+    const pyharm_complex z = cx_neg(reciprocal(cx_add(reciprocal(line.slope), level)));
+    const float size = cx_abs(z);
 
     /* Two standard errors, of terms that overlap and so count for half. And a load of constant
      * power answers the background with twice its change, which biases the slope. */
-    const float scatter = 2.0F * float_sqrt(2.0F * magnitude_noise / weakest);
-    const float bias = 2.0F * cx_abs(level) * magnitude_noise * magnitude[COUNT] / activity;
-    const float size = cx_abs(z);
-    /* The model holds to about 1 %; magnitudes alone magnify that if the power factor is steady. */
-    const float magnified = angle_weight > 0.0F ? 1.0F : 0.5F * float_sqrt(activity / weakest);
-    const float radius = scatter + bias + 0.01F * magnified * size;
-    if (!pyharm_is_finite(radius) || radius > 0.5F * size || size * cx_abs(level) > LARGEST_DROP) {
-        return result;
+    const float scatter = float_sqrt(8.0F * noise / line.weakest);
+    const float bias = 2.0F * cx_abs(level) * noise * magnitude[COUNT] / activity;
+    const float radius = scatter + bias + model_error * size;
+
+    pyharm_reference_impedance result;
+    result.impedance.re = result.impedance.im = result.radius = 0.0F;
+    result.found = result.reversed = false;
+    if (magnitude[COUNT] >= FEWEST_TERMS && float_bits(radius / size) <= float_bits(0.5F) &&
+        size * cx_abs(level) <= LARGEST_DROP) {
+        result.found = true;
+        result.reversed = float_max(z.re, z.im) < radius;
+        result.impedance = z;
+        result.radius = radius;
     }
-    result.found = true;
-    result.reversed = z.re < radius && z.im < radius;
-    result.impedance = cx_scale(z, 1.0F / fit->unit);
-    result.radius = radius / fit->unit;
     return result;
 }
 
 uint32_t pyharm_reference_turn(pyharm_complex z1, pyharm_complex v1, pyharm_complex i1) {
     const pyharm_complex source = cx_add(v1, cx_mul(z1, i1));
-    return pyharm_complex_is_finite(source) ? pyharm_phase_from_turns(pyharm_angle(source)) : 0U;
+    return pyharm_is_finite(source.re + source.im) ? pyharm_phase_from_turns(pyharm_angle(source))
+                                                   : 0U;
 }
 
 pyharm_complex pyharm_reference_apply(pyharm_complex phasor, uint32_t order, uint32_t turn) {
-    if (!pyharm_complex_is_finite(phasor)) {
-        return pyharm_absent();
-    }
-    return cx_mul_conj(phasor, pyharm_unit_phasor(order * turn));
+    const pyharm_complex turned = cx_mul_conj(phasor, pyharm_unit_phasor(order * turn));
+    return pyharm_is_finite(turned.re) ? turned : pyharm_absent();
 }
