@@ -48,7 +48,7 @@ def real_fastica(
     white, outer_colour = whiten(fast_part(v, i, span))
     x, colour = whiten(np.array([white[0].real, white[0].imag, white[1].real, white[1].imag]))
     rows = np.eye(4)
-    for k, w in enumerate(np.eye(4)):
+    for k, w in enumerate(colour):
         for _ in range(passes):
             w = w - rows[:k].T @ (rows[:k] @ w)
             rows[k] = w / np.linalg.norm(w)

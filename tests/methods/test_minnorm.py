@@ -93,3 +93,12 @@ def test_gaps_and_empty_subintervals_have_no_value(circuit):
 def test_a_sample_without_current_does_no_harm():
     i = np.tile([0, 5 + 1j, 7j, 2], 10)
     np.testing.assert_allclose(pyharm.minimum_norm(9 - 2j * i, i).impedance, 2j, rtol=1e-5)
+
+
+@pytest.mark.parametrize("weight", [1e-12, 1e12])
+@pytest.mark.parametrize("scaled_current", [1e-9, 1e9])
+def test_the_corners_of_the_stated_range_are_sound(circuit, weight, scaled_current):
+    v, i = circuit(utility=0, count=200)
+    gain = scaled_current / np.sqrt(weight) / abs(i.mean())
+    result = pyharm.minimum_norm(v * gain, i * gain, weight=weight)
+    np.testing.assert_allclose(result.impedance, 1 + 5j, rtol=1e-3)

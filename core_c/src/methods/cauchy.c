@@ -13,9 +13,12 @@
 /* Weight, impedance, centre and scatter. */
 #define PARAMETERS_PER_COMPONENT 8.0F
 
+#define LEAST_SCATTER 1e-16F /* in the units of the cloud */
+
 typedef struct {
-    pyharm_moments moments[PYHARM_CAUCHY_MAX_COMPONENTS];
-    pyharm_mixture_fit fits[2]; /* the best so far, and a trial with one more component */
+    pyharm_cauchy_mixture best;
+    pyharm_cauchy_mixture trial; /* with one more component */
+    pyharm_mixture_sums sums[PYHARM_CAUCHY_MAX_COMPONENTS];
 } cauchy_state;
 
 void pyharm_cauchy_defaults(pyharm_cauchy_options *options) {
@@ -30,70 +33,97 @@ size_t pyharm_cauchy_size(uint32_t count, const pyharm_cauchy_options *options) 
     return valid ? sizeof(cauchy_state) + robust_size(count) : 0;
 }
 
-/* Copies the mixture, with its heaviest component parted into a narrow and a wide one. */
-static void split(const pyharm_cauchy_mixture *from, pyharm_cauchy_mixture *to) {
-    pyharm_cauchy_component *narrow = to->components;
-    for (uint32_t k = 0; k < from->count; ++k) {
-        to->components[k] = from->components[k];
-        narrow = to->components[k].weight > narrow->weight ? &to->components[k] : narrow;
+/* One component at a time, or the compiler would call memcpy. */
+static void copy(pyharm_cauchy_mixture *to, const pyharm_cauchy_mixture *from) {
+    for (to->count = 0; to->count < from->count; ++to->count) {
+        to->components[to->count] = from->components[to->count];
     }
-    to->count = from->count + 1;
-    pyharm_cauchy_component *wide = &to->components[from->count];
+}
+
+static void scale_scatter(pyharm_cauchy_component *component, float factor) {
+    for (int k = 0; k < 3; ++k) {
+        component->scatter[k] *= factor;
+    }
+}
+
+/* Parts the heaviest component into a narrow and a wide one. */
+static void split(pyharm_cauchy_mixture *mixture) {
+    pyharm_cauchy_component *wide = &mixture->components[mixture->count++];
+    pyharm_cauchy_component *narrow = mixture->components;
+    for (pyharm_cauchy_component *other = narrow; other < wide; ++other) {
+        narrow = other->weight > narrow->weight ? other : narrow;
+    }
     narrow->weight *= 0.5F;
     *wide = *narrow;
     const pyharm_complex apart =
         cx_scale(cx(narrow->scatter[0], narrow->scatter[1]), 0.5F / float_sqrt(narrow->scatter[0]));
-    narrow->centre = cx_sub(narrow->centre, apart);
-    wide->centre = cx_add(wide->centre, apart);
-    for (int k = 0; k < 3; ++k) {
-        narrow->scatter[k] *= 0.5F;
-        wide->scatter[k] *= 2.0F;
-    }
+    const pyharm_complex centre = narrow->centre;
+    narrow->centre = cx_sub(centre, apart);
+    wide->centre = cx_add(centre, apart);
+    scale_scatter(narrow, 0.5F);
+    scale_scatter(wide, 2.0F);
 }
 
-static pyharm_mixture_fit *grow(const pyharm_cloud *cloud, const pyharm_robust_line *line,
-                                const pyharm_cauchy_options *options, cauchy_state *state) {
-    pyharm_mixture_task task = {cloud, state->moments, cloud->count / GROWTH_POINTS + 1,
-                                options->max_iterations, 1e-16F};
-    pyharm_mixture_fit *best = &state->fits[0];
-    pyharm_mixture_fit *trial = &state->fits[1];
-    pyharm_cauchy_component *first = best->mixture.components;
-    best->mixture.count = 1;
+static void start(pyharm_cauchy_mixture *mixture, const pyharm_robust_line *line) {
+    pyharm_cauchy_component *first = mixture->components;
+    mixture->count = 1;
     first->weight = 1.0F;
     first->z_utility = line->slope;
     first->centre = cx(0.0F, 0.0F);
-    first->scatter[0] = first->scatter[2] = line->median_power + task.least_scatter;
+    first->scatter[0] = first->scatter[2] = line->median_power + LEAST_SCATTER;
     first->scatter[1] = 0.0F;
-    pyharm_mixture_improve(&task, best);
+}
+
+/* Adds components to the best mixture while they hold up. Returns whether it has converged. */
+static bool grow(const pyharm_cloud *cloud, const pyharm_cauchy_options *options,
+                 cauchy_state *state) {
+    pyharm_mixture_task task = {
+        cloud,         state->sums, cloud->count / GROWTH_POINTS + 1, options->max_iterations,
+        LEAST_SCATTER, 0.0F};
+    pyharm_cauchy_mixture *best = &state->best;
+    pyharm_cauchy_mixture *trial = &state->trial;
+    bool converged = pyharm_mixture_improve(&task, best);
 
     const bool choose = options->components == 0;
     const uint32_t most = choose ? PYHARM_CAUCHY_MAX_COMPONENTS : options->components;
-    const float points = (float)cloud->count / (float)task.stride;
-    const float penalty = 0.5F * PARAMETERS_PER_COMPONENT * pyharm_log(points) / points;
-    while (best->mixture.count < most) {
-        if (best->mixture.count == 1) {
-            const float *scatter = best->mixture.components[0].scatter;
-            task.least_scatter += 1e-4F * (scatter[0] + scatter[2]);
-        }
-        split(&best->mixture, &trial->mixture);
-        pyharm_mixture_improve(&task, trial);
-        if (trial->mixture.count <= best->mixture.count ||
-            !pyharm_is_finite(trial->mixture.components[0].weight) ||
-            (choose && trial->log_likelihood - best->log_likelihood < penalty)) {
+    const uint32_t points = cloud->count / task.stride;
+    const float penalty = 0.5F * PARAMETERS_PER_COMPONENT * pyharm_log((float)points);
+    if (most > 1) {
+        task.least_scatter +=
+            1e-4F * (best->components[0].scatter[0] + best->components[0].scatter[2]);
+    }
+    while (best->count < most) {
+        const float to_beat = task.log_likelihood + penalty;
+        copy(trial, best);
+        split(trial);
+        const bool settled = pyharm_mixture_improve(&task, trial);
+        if (trial->count <= best->count || !pyharm_is_finite(trial->components[0].weight) ||
+            (choose && task.log_likelihood < to_beat)) {
             break;
         }
-        pyharm_mixture_fit *beaten = best;
-        best = trial;
-        trial = beaten;
+        copy(best, trial);
+        converged = settled;
     }
     if (task.stride > 1) {
-        const bool converged = best->converged;
         task.stride = 1;
         task.max_iterations = FINISHING_PASSES;
-        pyharm_mixture_improve(&task, best);
-        best->converged = best->converged || converged;
+        converged = pyharm_mixture_improve(&task, best) || converged;
     }
-    return best;
+    return converged;
+}
+
+/* Takes the mixture from the cloud's units to ohms and volts, and gives its mean impedance. */
+static pyharm_complex convert(pyharm_cauchy_mixture *mixture, const pyharm_cloud *cloud) {
+    pyharm_complex mean = cx(0.0F, 0.0F);
+    for (uint32_t k = 0; k < mixture->count; ++k) {
+        pyharm_cauchy_component *component = &mixture->components[k];
+        pyharm_cloud_to_ohms(cloud, &component->z_utility);
+        mean = cx_add(mean, cx_scale(component->z_utility, component->weight));
+        const float volts = cloud->unit[VOLTAGE];
+        component->centre = cx_scale(component->centre, volts);
+        scale_scatter(component, volts * volts);
+    }
+    return mean;
 }
 
 pyharm_status pyharm_cauchy(const pyharm_series *series, const pyharm_cauchy_options *options,
@@ -114,29 +144,12 @@ pyharm_status pyharm_cauchy(const pyharm_series *series, const pyharm_cauchy_opt
     if (!pyharm_robust_fit(&cloud, series, (pyharm_point *)(state + 1), &line, finding)) {
         return PYHARM_OK;
     }
-
-    const pyharm_mixture_fit *fit = grow(&cloud, &line, options, state);
-    pyharm_complex slope = cx(0.0F, 0.0F);
-    float weight = 0.0F;
-    for (uint32_t k = 0; k < fit->mixture.count; ++k) {
-        const pyharm_cauchy_component *component = &fit->mixture.components[k];
-        slope = cx_add(slope, cx_scale(component->z_utility, component->weight));
-        weight += component->weight;
-    }
-    pyharm_call_end(finding, pyharm_cloud_impedance(&cloud, cx_scale(slope, 1.0F / weight)),
-                    fit->converged ? PYHARM_OUTCOME_FOUND : PYHARM_OUTCOME_NOT_CONVERGED);
+    start(&state->best, &line);
+    const bool converged = grow(&cloud, options, state);
+    const pyharm_complex mean = convert(&state->best, &cloud);
+    pyharm_call_end(finding, &mean, converged);
     if (mixture != NULL && finding->outcome != PYHARM_OUTCOME_DEGENERATE) {
-        const float volts = cloud.unit[1];
-        for (; mixture->count < fit->mixture.count; ++mixture->count) {
-            const pyharm_cauchy_component *from = &fit->mixture.components[mixture->count];
-            pyharm_cauchy_component *to = &mixture->components[mixture->count];
-            to->weight = from->weight / weight;
-            to->z_utility = pyharm_cloud_impedance(&cloud, from->z_utility);
-            to->centre = cx_scale(from->centre, volts);
-            for (int k = 0; k < 3; ++k) {
-                to->scatter[k] = from->scatter[k] * volts * volts;
-            }
-        }
+        copy(mixture, &state->best);
     }
     return PYHARM_OK;
 }

@@ -1,13 +1,13 @@
 /* A series without its gaps, as a cloud of points that single precision can work on.
  *
- * part[0] of a point is the current, and part[1] is what a least-squares line leaves of the
- * voltage, each scaled to unit power. A method thus sees the same numbers at milliamperes as at
- * kiloamperes, and loses no digits to a background that is far smaller than the voltage.
+ * A point holds the current and what a least-squares line leaves of the voltage, each scaled to
+ * unit power. A method thus sees the same numbers at milliamperes as at kiloamperes, and loses no
+ * digits to a background that is far smaller than the voltage.
  */
 #ifndef PYHARM_METHODS_CLOUD_H
 #define PYHARM_METHODS_CLOUD_H
 
-#include "methods/moments.h"
+#include "methods/point.h"
 #include "pyharm/method.h"
 
 /* Spans of the moving average that have a meaning of their own. */
@@ -17,11 +17,15 @@
 typedef struct {
     pyharm_point *points;
     uint32_t count;
-    bool centred;                /* the mean has been taken out, as for all but differences */
-    pyharm_complex z;            /* ohms: the least-squares impedance */
-    pyharm_complex mean_current; /* amperes: what was taken out of the levels */
-    float unit[2];               /* the amperes in part[0] = 1, and the volts in part[1] = 1 */
+    pyharm_complex z; /* ohms: the least-squares impedance */
+    float unit[2];    /* the amperes and the volts that 1 stands for */
+    uint32_t span;
+    uint32_t first; /* for levels, the sample that points[0] comes from */
 } pyharm_cloud;
+
+static inline pyharm_point *cloud_end(const pyharm_cloud *cloud) {
+    return cloud->points + cloud->count;
+}
 
 /* Bytes for the points; never 0, which stands for a bad argument. */
 static inline size_t cloud_size(uint32_t count) {
@@ -38,25 +42,17 @@ bool pyharm_cloud_load(pyharm_cloud *cloud, const pyharm_series *series, uint32_
 bool pyharm_cloud_gather(pyharm_cloud *cloud, const pyharm_series *series, uint32_t span,
                          pyharm_point *points, pyharm_finding *finding);
 
-/* About the largest magnitude of part k. */
-float pyharm_cloud_largest(const pyharm_cloud *cloud, int k);
-
-/* Divides part k of every point by `size`. */
-void pyharm_cloud_rescale(pyharm_cloud *cloud, int k, float size);
+/* Scales part k of every point so that this power becomes 1. */
+void pyharm_cloud_rescale(pyharm_cloud *cloud, int k, float power);
 
 /* Brings the points back to the form above, as is needed after cutting the cloud down to a part.
- * Returns false if the current does not vary. */
+ * Returns false if the current does not vary, or the powers overflow. */
 bool pyharm_cloud_whiten(pyharm_cloud *cloud);
 
-void pyharm_cloud_moments(const pyharm_cloud *cloud, pyharm_moments *moments);
+/* Turns the slope of a line, voltage + slope * current = 0, into its impedance. */
+void pyharm_cloud_to_ohms(const pyharm_cloud *cloud, pyharm_complex *slope);
 
-/* The impedance of the line part[1] + slope * part[0] = 0. */
-pyharm_complex pyharm_cloud_impedance(const pyharm_cloud *cloud, pyharm_complex slope);
-
-/* Whether the points lie on the least-squares line to 0.01 %: there is one source only. */
-bool pyharm_cloud_is_line(const pyharm_cloud *cloud);
-
-/* part[1] + slope * part[0] */
-pyharm_complex pyharm_point_residual(const pyharm_point *point, pyharm_complex slope);
+/* The least-squares impedance of points that have these powers. */
+void pyharm_cloud_fit(const pyharm_cloud *cloud, const pyharm_point *powers, pyharm_complex *z);
 
 #endif

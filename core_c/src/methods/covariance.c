@@ -14,7 +14,7 @@ pyharm_status pyharm_covariance(const pyharm_series *series, void *workspace, si
         pyharm_call_begin(series, needed, workspace, workspace_size, finding);
     pyharm_cloud cloud;
     if (status == PYHARM_OK && pyharm_cloud_load(&cloud, series, SPAN_LEVELS, workspace, finding)) {
-        pyharm_call_end(finding, cloud.z, PYHARM_OUTCOME_FOUND);
+        pyharm_call_end(finding, &cloud.z, true);
     }
     return status;
 }

@@ -1,53 +1,74 @@
+#include "common/outline.h"
 #include "pyharm/cauchy.h"
 #include "pyharm/ica.h"
 #include "pyharm/minnorm.h"
 #include "pyharm/regression.h"
 
-typedef struct {
+typedef union {
     pyharm_fluctuation_options fluctuation;
     pyharm_regression_options regression;
     pyharm_fastica_options fastica;
     pyharm_minnorm_options minnorm;
     pyharm_cauchy_options cauchy;
     pyharm_rica_options rica;
-} all_options;
+} any_options;
 
-static void set_defaults(all_options *options) {
-    pyharm_fluctuation_defaults(&options->fluctuation);
-    pyharm_regression_defaults(&options->regression);
-    pyharm_fastica_defaults(&options->fastica);
-    pyharm_minnorm_defaults(&options->minnorm);
-    pyharm_cauchy_defaults(&options->cauchy);
-    pyharm_rica_defaults(&options->rica);
-}
-
-size_t pyharm_method_size(pyharm_method method, uint32_t count) {
-    all_options options;
-    set_defaults(&options);
+PYHARM_OUTLINE void set_defaults(any_options *options, pyharm_method method) {
     switch (method) {
     case PYHARM_METHOD_FLUCTUATION:
-        return pyharm_fluctuation_size(count, &options.fluctuation);
+        pyharm_fluctuation_defaults(&options->fluctuation);
+        break;
     case PYHARM_METHOD_REGRESSION:
-        return pyharm_regression_size(count, &options.regression);
+        pyharm_regression_defaults(&options->regression);
+        break;
+    case PYHARM_METHOD_FASTICA:
+        pyharm_fastica_defaults(&options->fastica);
+        break;
+    case PYHARM_METHOD_MINNORM:
+        pyharm_minnorm_defaults(&options->minnorm);
+        break;
+    case PYHARM_METHOD_CAUCHY:
+        pyharm_cauchy_defaults(&options->cauchy);
+        break;
+    case PYHARM_METHOD_RICA:
+        pyharm_rica_defaults(&options->rica);
+        break;
+    default:
+        break;
+    }
+}
+
+PYHARM_OUTLINE size_t size_for(uint32_t count, const any_options *options, pyharm_method method) {
+    switch (method) {
+    case PYHARM_METHOD_FLUCTUATION:
+        return pyharm_fluctuation_size(count, &options->fluctuation);
+    case PYHARM_METHOD_REGRESSION:
+        return pyharm_regression_size(count, &options->regression);
     case PYHARM_METHOD_COVARIANCE:
         return pyharm_covariance_size(count);
     case PYHARM_METHOD_FASTICA:
-        return pyharm_fastica_size(count, &options.fastica);
+        return pyharm_fastica_size(count, &options->fastica);
     case PYHARM_METHOD_MINNORM:
-        return pyharm_minnorm_size(count, &options.minnorm);
+        return pyharm_minnorm_size(count, &options->minnorm);
     case PYHARM_METHOD_CAUCHY:
-        return pyharm_cauchy_size(count, &options.cauchy);
+        return pyharm_cauchy_size(count, &options->cauchy);
     case PYHARM_METHOD_RICA:
-        return pyharm_rica_size(count, &options.rica);
+        return pyharm_rica_size(count, &options->rica);
     default:
         return 0;
     }
 }
 
+size_t pyharm_method_size(pyharm_method method, uint32_t count) {
+    any_options options;
+    set_defaults(&options, method);
+    return size_for(count, &options, method);
+}
+
 pyharm_status pyharm_method_run(pyharm_method method, const pyharm_series *series, void *workspace,
                                 size_t workspace_size, pyharm_finding *finding) {
-    all_options options;
-    set_defaults(&options);
+    any_options options;
+    set_defaults(&options, method);
     switch (method) {
     case PYHARM_METHOD_FLUCTUATION:
         return pyharm_fluctuation(series, &options.fluctuation, workspace, workspace_size, finding);

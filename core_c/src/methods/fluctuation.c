@@ -1,6 +1,6 @@
-#include "common/complex_math.h"
 #include "methods/call.h"
 #include "methods/cloud.h"
+#include "methods/tally.h"
 #include "pyharm/regression.h"
 
 void pyharm_fluctuation_defaults(pyharm_fluctuation_options *options) {
@@ -27,23 +27,18 @@ pyharm_status pyharm_fluctuation(const pyharm_series *series,
 
     /* The margin keeps changes that all have one size, and the floor drops those of none. */
     const float least_power = 0.999F * options->threshold * options->threshold + 1e-12F;
-    pyharm_complex total = cx(0.0F, 0.0F);
-    uint32_t kept = 0;
+    pyharm_tally kept;
+    kept.count = 0;
     for (uint32_t n = 0; n < cloud.count; ++n) {
-        const pyharm_complex *change = cloud.points[n].part;
-        if (cx_norm(change[0]) >= least_power) {
-            const pyharm_complex slope = cx_neg(cx_div(change[1], change[0]));
-            if (pyharm_cloud_impedance(&cloud, slope).re > 0.0F) {
-                total = cx_add(total, slope);
-                ++kept;
-            }
+        pyharm_point powers;
+        pyharm_complex ratio;
+        pyharm_powers(cloud.points[n].part, &powers);
+        pyharm_cloud_fit(&cloud, &powers, &ratio);
+        if (float_is_below(least_power, powers.axis[CURRENT]) && float_is_positive(ratio.re)) {
+            pyharm_tally_add(&kept, &ratio);
         }
     }
-    finding->used = kept;
     finding->outcome = PYHARM_OUTCOME_NONE_SELECTED;
-    if (kept > 0) {
-        const pyharm_complex slope = cx_scale(total, 1.0F / (float)kept);
-        pyharm_call_end(finding, pyharm_cloud_impedance(&cloud, slope), PYHARM_OUTCOME_FOUND);
-    }
+    pyharm_tally_conclude(&kept, finding);
     return PYHARM_OK;
 }

@@ -1,213 +1,152 @@
 #include "methods/kurtosis.h"
 
 #include "common/complex_math.h"
-#include "methods/quartic.h"
-#include "methods/sources.h"
+#include "common/outline.h"
+#include "methods/circle.h"
 
-#define ROOT_TWO       1.41421356F
-#define ROOT_HALF      0.70710678F
 #define MAX_ITERATIONS 100
-#define TOLERANCE      1e-7F /* on the squared sine of the angle that a step turns the row by */
+#define TOLERANCE      4e-7F /* on the squared length of a step over the sphere */
 
-/* With h = powers(w, w), a contrast is h' product h / (sum . h)^2. */
-typedef pyharm_moments contrast;
-
-/* The Hermitian matrix (x y* + y x*) / 2 as four numbers, scaled to keep dot products. */
-static void powers(const pyharm_point *x, const pyharm_point *y, pyharm_point *h) {
-    h->axis[0] = cx_mul_conj(x->part[0], y->part[0]).re;
-    h->axis[1] = cx_mul_conj(x->part[1], y->part[1]).re;
-    h->part[1] =
-        cx_scale(cx_add(cx_mul_conj(x->part[0], y->part[1]), cx_mul_conj(y->part[0], x->part[1])),
-                 ROOT_HALF);
-}
+/* The probe is frame[CENTRE] + frame[HERE], and the search goes on towards frame[AHEAD]. */
+enum { CENTRE, HERE, AHEAD, FRAME };
 
 void pyharm_kurtosis_clear(pyharm_kurtosis_sums *sums) {
-    pyharm_moments_clear(&sums->powers);
-    sums->pseudo[0] = sums->pseudo[1] = sums->pseudo[2] = cx(0.0F, 0.0F);
+    pyharm_complex *squares = sums->of.squares;
+    squares[0].re = squares[1].re = squares[2].re = 0.0F;
+    squares[0].im = squares[1].im = squares[2].im = 0.0F;
+    pyharm_moments_clear(&sums->of.powers);
 }
 
 void pyharm_kurtosis_add(pyharm_kurtosis_sums *sums, const pyharm_point *x) {
-    pyharm_point h;
-    powers(x, x, &h);
-    pyharm_moments_include(&sums->powers, &h, 1.0F);
-    for (int k = 0; k < 3; ++k) {
-        sums->pseudo[k] = cx_add(sums->pseudo[k], cx_mul(x->part[k / 2], x->part[(k + 1) / 2]));
+    for (unsigned k = 0; k < 3; ++k) {
+        pyharm_add_product(&sums->of.squares[k], &x->part[k / 2], &x->part[(k + 1) / 2]);
+    }
+    pyharm_point powers;
+    pyharm_powers(x->part, &powers);
+    pyharm_moments_include(&sums->of.powers, &powers, 1.0F);
+}
+
+void pyharm_kurtosis_merge(pyharm_kurtosis_sums *restrict sums,
+                           const pyharm_kurtosis_sums *restrict more) {
+    for (size_t k = 0; k < sizeof sums->all / sizeof(float); ++k) {
+        sums->all[k] += more->all[k];
     }
 }
 
-void pyharm_kurtosis_merge(pyharm_kurtosis_sums *sums, const pyharm_kurtosis_sums *more) {
-    for (int k = 0; k < AXES; ++k) {
-        pyharm_point_add(&sums->powers.product[k], 1.0F, &more->powers.product[k]);
-    }
-    pyharm_point_add(&sums->powers.sum, 1.0F, &more->powers.sum);
-    sums->powers.weight += more->powers.weight;
-    for (int k = 0; k < 3; ++k) {
-        sums->pseudo[k] = cx_add(sums->pseudo[k], more->pseudo[k]);
-    }
-}
-
-/* Turns the moments into the contrast E|y|^4 - 2 (E|y|^2)^2 - |E y^2|^2. */
+/* Turns the products of the powers into the form of E|y|^4 - 2 (E|y|^2)^2 - |E y^2|^2. */
 static void form_kurtosis(pyharm_kurtosis_sums *sums) {
-    const pyharm_complex *c = sums->pseudo;
-    const pyharm_complex upper = cx_scale(cx_mul_conj(c[0], c[1]), ROOT_TWO);
-    const pyharm_complex lower = cx_scale(cx_mul_conj(c[1], c[2]), ROOT_TWO);
-    const pyharm_complex corner = cx_mul_conj(c[0], c[2]);
-    const float cross = 2.0F * cx_norm(c[1]);
-    const pyharm_point improper[AXES] = {{{cx_norm(c[0]), cross, upper.re, upper.im}},
-                                         {{cross, cx_norm(c[2]), lower.re, lower.im}},
-                                         {{upper.re, lower.re, corner.re, corner.im}},
-                                         {{upper.im, lower.im, corner.im, -corner.re}}};
-    contrast *form = &sums->powers;
-    pyharm_moments_average(form, false);
+    const pyharm_complex *squares = sums->of.squares;
+    pyharm_point improper[AXES]; /* the form of |sum of y^2|^2 */
+    pyharm_powers(&squares[0], &improper[0]);
+    pyharm_powers(&squares[1], &improper[1]);
+    improper[2].part[0] = cx(improper[0].axis[2], improper[1].axis[2]);
+    improper[3].part[0] = cx(improper[0].axis[3], improper[1].axis[3]);
+    const pyharm_complex corner = cx_scale(cx_mul_conj(squares[2], squares[0]), 0.5F);
+    const float middle = 0.5F * improper[0].axis[1];
+    improper[2].part[1] = cx(middle + corner.re, corner.im);
+    improper[3].part[1] = cx(corner.im, middle - corner.re);
+
+    pyharm_moments *form = &sums->of.powers;
+    pyharm_moments_average(form);
     for (int k = 0; k < AXES; ++k) {
-        pyharm_point_add(&form->product[k], -2.0F * form->sum.axis[k], &form->sum);
+        pyharm_point_add(&form->product[k], -form->sum.axis[k], &form->sum);
         pyharm_point_add(&form->product[k], -1.0F / (form->weight * form->weight), &improper[k]);
     }
 }
 
-/* The contrast along u + t v is top(t) / bottom(t)^2. */
-typedef struct {
-    float top[5];
-    float bottom[3];
-} line_contrast;
+/* Powers and probes both stand for Hermitian matrices, the probes with twice the corner. Taking
+ * the adjugate matrix leads from either kind to the other. */
+#define TO_PROBE  (-2.0F)
+#define TO_POWERS (-0.5F)
 
-static void restrict_to_line(const contrast *form, const pyharm_point *u, const pyharm_point *v,
-                             line_contrast *line) {
-    pyharm_point h[3];
-    powers(u, u, &h[0]);
-    powers(u, v, &h[1]);
-    powers(v, v, &h[2]);
-    pyharm_point_scale(&h[1], 2.0F);
-    line->top[0] = line->top[1] = 0.0F;
-    for (int j = 0; j < 3; ++j) {
-        pyharm_point image;
-        pyharm_point_map(form->product, &h[j], &image);
-        line->bottom[j] = pyharm_point_dot(&form->sum, &h[j]);
-        line->top[j + 2] = 0.0F;
-        for (int k = 0; k < 3; ++k) {
-            line->top[j + k] += pyharm_point_dot(&h[k], &image);
+PYHARM_OUTLINE void adjugate(const pyharm_point *x, float direction, pyharm_point *restrict image) {
+    image->axis[0] = x->axis[1];
+    image->axis[1] = x->axis[0];
+    image->part[1] = cx_scale(x->part[1], direction);
+}
+
+/* Gram-Schmidt for frame[k], with the determinant as the square of a length. That is 0 for the
+ * probe of a source, so it is 1 for the centre and -1 for the others. Returns its size before the
+ * scaling. */
+static float orthonormalise(pyharm_point frame[FRAME], int k) {
+    pyharm_point *probe = &frame[k];
+    for (const pyharm_point *other = frame;; ++other) {
+        pyharm_point powers;
+        adjugate(other, TO_POWERS, &powers);
+        const float overlap = pyharm_point_dot(&powers, probe);
+        if (other == probe) {
+            pyharm_point_scale(probe, 1.0F / float_sqrt(float_abs(overlap) + TINY));
+            return float_abs(overlap);
         }
+        pyharm_point_add(probe, other == &frame[CENTRE] ? -overlap : overlap, other);
     }
 }
 
-/* The t at which the contrast is largest in size: a root of top' bottom - 2 top bottom'. */
-static float optimal_step(const line_contrast *line) {
-    float slope[7]; /* by degree, from -1 to 5; the two ends are zero */
-    for (int degree = 0; degree < 7; ++degree) {
-        slope[degree] = 0.0F;
-        for (int k = 0; k < 3; ++k) {
-            const int j = degree - k;
-            slope[degree] +=
-                j >= 0 && j < 5 ? (float)(j - 2 * k) * line->top[j] * line->bottom[k] : 0.0F;
-        }
-    }
-    float roots[4];
-    pyharm_quartic_roots(slope + 1, roots);
-    float best = float_nan();
-    float largest = 0.0F;
-    for (int k = 0; k < 4; ++k) {
-        const float t = roots[k];
-        const float bottom = line->bottom[0] + t * (line->bottom[1] + t * line->bottom[2]);
-        const float size = float_abs(quartic_at(line->top, t)) / (bottom * bottom);
-        if (pyharm_is_finite(size) && size > largest) {
-            largest = size;
-            best = t;
-        }
-    }
-    return best;
-}
-
-/* The contrast at w, and its gradient with respect to the powers of w but for a factor. */
-static float evaluate(const contrast *form, const pyharm_point *w, pyharm_point *gradient) {
-    pyharm_point h;
-    powers(w, w, &h);
-    pyharm_point_map(form->product, &h, gradient);
-    const float power = pyharm_point_dot(&form->sum, &h);
-    const float ratio = pyharm_point_dot(gradient, &h) / power;
-    pyharm_point_add(gradient, -ratio, &form->sum);
-    return ratio / power;
-}
-
-/* The product of x and the Hermitian matrix whose four numbers are h. */
-static void apply(const pyharm_point *h, const pyharm_point *x, pyharm_point *image) {
-    const pyharm_complex corner = cx_scale(h->part[1], ROOT_HALF);
-    image->part[0] = cx_add(cx_scale(x->part[0], h->axis[0]), cx_mul(x->part[1], corner));
-    image->part[1] = cx_add(cx_scale(x->part[1], h->axis[1]), cx_mul_conj(x->part[0], corner));
-}
-
-/* Exact line searches along the gradient, which is orthogonal to the unit vector w. */
-static bool climb(const contrast *form, pyharm_point *w) {
+/* Exact steps along the gradient of |K(here) + partner K(opposite)|, where K is the kurtosis.
+ * Leaves K(opposite) / K(here) in `partner`, and returns whether the search converged. */
+static bool climb(const pyharm_point form[AXES], pyharm_point frame[FRAME], float *partner) {
+    /* At the opposite point the terms of K that are odd in frame[HERE] change their sign. */
+    const float even = 1.0F + *partner;
+    const float odd = 1.0F - *partner;
     for (int pass = 0; pass < MAX_ITERATIONS; ++pass) {
-        pyharm_point gradient;
-        pyharm_point v;
-        (void)evaluate(form, w, &gradient);
-        apply(&gradient, w, &v);
-        if (pyharm_point_dot(&v, &v) < 1e-12F) {
+        pyharm_point blend = frame[HERE];
+        pyharm_point image;
+        pyharm_point_scale(&blend, even);
+        pyharm_point_add(&blend, odd, &frame[CENTRE]);
+        pyharm_point_map(form, &blend, &image);
+        adjugate(&image, TO_PROBE, &frame[AHEAD]);
+        /* Twice, because near the peak most of the gradient cancels. At it, all does. */
+        (void)orthonormalise(frame, AHEAD);
+        const bool at_peak = float_is_below(orthonormalise(frame, AHEAD), 0.25F);
+
+        float term[FRAME][FRAME]; /* the form within the frame */
+        for (int j = 0; j < FRAME; ++j) {
+            pyharm_point_map(form, &frame[j], &image);
+            for (int k = 0; k < FRAME; ++k) {
+                term[j][k] = pyharm_point_dot(&frame[k], &image);
+            }
+        }
+        const float shared = term[CENTRE][CENTRE] + term[HERE][HERE];
+        *partner = (shared - 2.0F * term[CENTRE][HERE]) / (shared + 2.0F * term[CENTRE][HERE]);
+        if (at_peak) {
             return true;
         }
-        pyharm_point_normalise(&v);
-
-        /* The other source lies at right angles, so on w + t v one root would run off to infinity.
-         * The same line is therefore taken from axes that are turned away from both. */
-        pyharm_point u = *w;
-        pyharm_point_add(&u, -0.4F, &v);
-        pyharm_point_add(&v, 0.4F, w);
-        line_contrast line;
-        restrict_to_line(form, &u, &v, &line);
-        const float t = optimal_step(&line);
-        if (!pyharm_is_finite(t)) {
-            return false;
-        }
-        pyharm_point_add(&u, t, &v);
-        pyharm_point_normalise(&u);
-        *w = u;
-        if ((t - 0.4F) * (t - 0.4F) < TOLERANCE) {
+        const float oval = 0.5F * (term[HERE][HERE] - term[AHEAD][AHEAD]);
+        const pyharm_circle circle = {even * (shared - oval),
+                                      {odd * term[CENTRE][HERE], odd * term[CENTRE][AHEAD]},
+                                      {even * oval, even * term[HERE][AHEAD]}};
+        pyharm_complex step;
+        pyharm_circle_peak(&circle, &step);
+        pyharm_point_scale(&frame[HERE], step.re);
+        pyharm_point_add(&frame[HERE], step.im, &frame[AHEAD]);
+        if (float_is_below(cx_norm(cx(step.re - 1.0F, step.im)), TOLERANCE)) {
             return true;
         }
     }
     return false;
 }
 
-/* Adds the kurtosis of the source that is uncorrelated with w's, each weighted by its own. That
- * source has the powers (sum . h) inverse - h, where `inverse` inverts the covariance. */
-static void add_partner(contrast *form, const pyharm_point *w, float determinant) {
-    const pyharm_point *mean = &form->sum;
-    pyharm_point inverse = {{mean->axis[1], mean->axis[0], -mean->axis[2], -mean->axis[3]}};
-    pyharm_point_scale(&inverse, 1.0F / determinant);
-    pyharm_point image;
-    pyharm_point partner;
-    apply(mean, w, &image);
-    pyharm_point_perpendicular(&image, &partner);
-    const float first = evaluate(form, w, &image);
-    const float second = evaluate(form, &partner, &image);
-
-    pyharm_point_map(form->product, &inverse, &image);
-    pyharm_point_add(&image, -0.5F * pyharm_point_dot(&inverse, &image), mean);
-    for (int k = 0; k < AXES; ++k) {
-        pyharm_point_scale(&form->product[k], first + second);
-        pyharm_point_add(&form->product[k], -second * mean->axis[k], &image);
-        pyharm_point_add(&form->product[k], -second * image.axis[k], mean);
-    }
-}
-
-bool pyharm_kurtosis_separate(pyharm_kurtosis_sums *sums, bool refine, pyharm_point columns[2]) {
+void pyharm_kurtosis_separate(pyharm_kurtosis_sums *sums, bool refine, pyharm_sources *sources) {
     form_kurtosis(sums);
-    contrast *form = &sums->powers;
-    const pyharm_point *covariance = &form->sum;
-    const float determinant =
-        covariance->axis[0] * covariance->axis[1] - 0.5F * cx_norm(covariance->part[1]);
-    pyharm_point w = {{1.0F, 0.0F, 0.0F, 0.0F}};
-    bool converged = climb(form, &w);
-    if (refine) {
-        add_partner(form, &w, determinant);
-        converged = climb(form, &w);
+    const pyharm_moments *form = &sums->of.powers;
+    pyharm_point frame[FRAME];
+    adjugate(&form->sum, TO_PROBE, &frame[CENTRE]);
+    const float radius = float_sqrt(orthonormalise(frame, CENTRE));
+    pyharm_point_clear(&frame[HERE]);
+    frame[HERE].axis[CURRENT] = 1.0F;
+    (void)orthonormalise(frame, HERE);
+
+    float partner = 0.0F;
+    for (int climbs = refine ? 2 : 1; climbs > 0; --climbs) {
+        sources->converged = climb(form->product, frame, &partner);
     }
 
-    /* Deflation: the first column regresses x on the source, and w is blind to the second. */
-    apply(covariance, &w, &columns[0]);
-    const float power = pyharm_point_dot(&w, &columns[0]);
-    pyharm_point_scale(&columns[0], 1.0F / float_sqrt(power));
-    pyharm_point_perpendicular(&w, &columns[1]);
-    pyharm_point_scale(&columns[1], float_sqrt(determinant / power));
-    return converged;
+    /* The two sources share the mean powers so that each probe is blind to the other's. */
+    sources->count = 2;
+    pyharm_point *powers = sources->powers;
+    adjugate(&frame[HERE], TO_POWERS, &powers[0]);
+    pyharm_point_scale(&powers[0], -0.5F * radius);
+    pyharm_point_add(&powers[0], 0.5F, &form->sum);
+    powers[1] = form->sum;
+    pyharm_point_add(&powers[1], -1.0F, &powers[0]);
 }

@@ -1,7 +1,7 @@
 #include "pyharm/minnorm.h"
 
-#include "common/complex_math.h"
 #include "methods/call.h"
+#include "methods/tally.h"
 #include "methods/tridiagonal.h"
 
 #define MIN_WINDOW (PYHARM_METHOD_MIN_SAMPLES + 1)
@@ -37,68 +37,62 @@ size_t pyharm_minnorm_size(uint32_t count, const pyharm_minnorm_options *options
     return ((size_t)window_length(count, options) + 1) * 2 * sizeof(pyharm_complex);
 }
 
-/* The mean over the subintervals that gave a value; failing any, the outcome that got furthest. */
-static void include(pyharm_finding *whole, const pyharm_finding *part, pyharm_complex *total) {
-    if (part->outcome == PYHARM_OUTCOME_FOUND) {
-        if (whole->used++ == 0) {
-            whole->fit.z_utility = part->fit.z_utility;
-        }
-        *total = cx_add(*total, cx_sub(part->fit.z_utility, whole->fit.z_utility));
-    } else if (part->outcome > whole->outcome) {
-        whole->outcome = part->outcome;
-    }
-}
-
 static void solve_windows(const pyharm_series *series, const pyharm_minnorm_options *options,
                           pyharm_complex *workspace, pyharm_finding *finding,
                           const pyharm_minnorm_trace *trace) {
-    const uint32_t length = window_length(series->count, options);
-    const uint32_t last_start = series->count - length;
-    const bool in_place = trace != NULL && last_start == 0;
-    pyharm_complex *z = in_place ? trace->z_utility : workspace;
-    pyharm_complex *background = in_place ? trace->background : workspace + length;
-    pyharm_complex total = cx(0.0F, 0.0F);
-    uint32_t done = 0; /* samples of the trace */
-    for (uint32_t start = 0, index = 0; done < series->count; ++index) {
-        const pyharm_series window = {series->v + start, series->i + start, length};
-        pyharm_finding part;
-        pyharm_call_clear(&part);
-        pyharm_tridiagonal_solve(&window, float_sqrt(options->weight), z, background, &part);
-        include(finding, &part, &total);
-
-        const uint32_t step = window_step(options);
-        const uint32_t next = last_start - start > step ? start + step : last_start;
-        const uint32_t end = start == last_start ? series->count : (start + length + next) / 2;
-        if (trace != NULL) {
-            trace->window_z[index] = part.fit.z_utility;
-            for (uint32_t n = done; n < end && !in_place; ++n) {
-                trace->z_utility[n] = z[n - start];
-                trace->background[n] = background[n - start];
-            }
+    pyharm_series window = {series->v, series->i, window_length(series->count, options)};
+    pyharm_complex *z = workspace;
+    pyharm_complex *background = workspace + window.count;
+    uint32_t left = series->count - window.count; /* how far the window has yet to move */
+    uint32_t traced = 0;                          /* samples */
+    if (trace != NULL && left == 0) {             /* solve in place */
+        z = trace->z_utility;
+        background = trace->background;
+        traced = series->count;
+    }
+    pyharm_tally means;
+    means.count = 0;
+    bool enough = false; /* whether any subinterval had enough samples */
+    uint32_t start = 0;
+    uint32_t index = 0;
+    uint32_t step = window_step(options);
+    do {
+        pyharm_complex mean;
+        enough |= pyharm_tridiagonal_solve(&window, options->weight, z, background, &mean);
+        pyharm_call_end(finding, &mean, true);
+        if (finding->outcome == PYHARM_OUTCOME_FOUND) {
+            pyharm_tally_add(&means, &mean);
         }
-        done = end;
-        start = next;
-    }
-    if (finding->used > 0) {
-        const pyharm_complex shift = cx_scale(total, 1.0F / (float)finding->used);
-        pyharm_call_end(finding, cx_add(finding->fit.z_utility, shift), PYHARM_OUTCOME_FOUND);
-    }
+        step = step < left ? step : left;
+        if (trace != NULL) {
+            /* Where two subintervals overlap, each gives half. */
+            const uint32_t end = start + (step > 0 ? (window.count + step) / 2 : window.count);
+            for (; traced < end; ++traced) {
+                trace->z_utility[traced] = z[traced - start];
+                trace->background[traced] = background[traced - start];
+            }
+            trace->window_z[index++] = finding->fit.z_utility;
+        }
+        window.v += step;
+        window.i += step;
+        start += step;
+        left -= step;
+    } while (step > 0);
+    finding->outcome = enough ? PYHARM_OUTCOME_DEGENERATE : PYHARM_OUTCOME_TOO_FEW_SAMPLES;
+    pyharm_tally_conclude(&means, finding);
 }
 
 pyharm_status pyharm_minnorm(const pyharm_series *series, const pyharm_minnorm_options *options,
                              void *workspace, size_t workspace_size, pyharm_finding *finding,
                              const pyharm_minnorm_trace *trace) {
+    const size_t needed = pyharm_minnorm_size(count_of(series), options);
     if (trace != NULL &&
         (trace->z_utility == NULL || trace->background == NULL || trace->window_z == NULL)) {
         return PYHARM_ERROR_ARGUMENT;
     }
-    const size_t needed = pyharm_minnorm_size(count_of(series), options);
     const pyharm_status status =
         pyharm_call_begin(series, needed, workspace, workspace_size, finding);
     if (status == PYHARM_OK) {
-        if (trace != NULL) {
-            trace->window_z[0] = pyharm_absent(); /* an empty series has this one too */
-        }
         solve_windows(series, options, workspace, finding, trace);
     }
     return status;

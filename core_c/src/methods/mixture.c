@@ -4,7 +4,6 @@
 #include "common/elementary.h"
 
 #define MIN_POINTS 16.0F /* per component: twice its number of parameters */
-#define TINY       1e-30F
 
 /* On the squared change of a pass, relative to the scatter. Overlapping components go on trading
  * points long after their mean impedance has settled. */
@@ -13,139 +12,134 @@
 
 enum { RE_RE, RE_IM, IM_IM };
 
-static float determinant(const float matrix[3]) {
-    return matrix[RE_RE] * matrix[IM_IM] - matrix[RE_IM] * matrix[RE_IM];
+/* One point, as one component sees it. */
+typedef struct {
+    pyharm_point residual;
+    float nearness; /* the paper's 1 / Psi */
+    float density;
+} sighting;
+
+static void sight(const pyharm_cauchy_component *component, const pyharm_point *point,
+                  sighting *seen) {
+    pyharm_point_residual(point, &component->z_utility, &seen->residual);
+    const pyharm_complex r = cx_sub(seen->residual.part[VOLTAGE], component->centre);
+    seen->residual.part[VOLTAGE] = r;
+    const float *s = component->scatter;
+    const float determinant = s[RE_RE] * s[IM_IM] - s[RE_IM] * s[RE_IM];
+    const float scaled_psi = determinant + r.re * (s[IM_IM] * r.re - s[RE_IM] * r.im) +
+                             r.im * (s[RE_RE] * r.im - s[RE_IM] * r.re);
+    seen->nearness = determinant / scaled_psi;
+    seen->density = component->weight * seen->nearness / float_sqrt(scaled_psi);
 }
 
-/* inverse(matrix) x, for a symmetric 2 by 2 matrix. */
-static pyharm_complex solve(const float matrix[3], pyharm_complex x) {
-    return cx_scale(cx(matrix[IM_IM] * x.re - matrix[RE_IM] * x.im,
-                       matrix[RE_RE] * x.im - matrix[RE_IM] * x.re),
-                    1.0F / determinant(matrix));
-}
-
-/* Puts the component's residual in the point, and returns the paper's 1 / Psi. */
-static float nearness(const pyharm_cauchy_component *component, pyharm_point *point) {
-    const pyharm_complex residual =
-        cx_sub(pyharm_point_residual(point, component->z_utility), component->centre);
-    point->part[1] = residual;
-    return 1.0F / (1.0F + cx_mul_conj(residual, solve(component->scatter, residual)).re);
-}
-
-/* The E-step: each component's moments under the weights gamma / Psi, and its sum of gamma. */
-static float expect(const pyharm_mixture_task *task, const pyharm_cauchy_mixture *mixture,
-                    float shares[PYHARM_CAUCHY_MAX_COMPONENTS], float *log_likelihood) {
-    float peak[PYHARM_CAUCHY_MAX_COMPONENTS];
-    for (uint32_t k = 0; k < mixture->count; ++k) {
-        const pyharm_cauchy_component *component = &mixture->components[k];
-        peak[k] = component->weight / float_sqrt(determinant(component->scatter));
-        shares[k] = 0.0F;
-        pyharm_moments_clear(&task->moments[k]);
+/* The E-step. */
+static void expect(pyharm_mixture_task *task, const pyharm_cauchy_mixture *mixture) {
+    const uint32_t count = mixture->count;
+    pyharm_mixture_sums *sums = task->sums;
+    for (uint32_t k = 0; k < count; ++k) {
+        sums[k].share = 0.0F;
+        pyharm_moments_clear(&sums[k].moments);
     }
-    float points = 0.0F;
-    float log_total = 0.0F;
+    task->log_likelihood = 0.0F;
     for (uint32_t n = 0; n < task->cloud->count; n += task->stride) {
-        pyharm_point seen[PYHARM_CAUCHY_MAX_COMPONENTS];
-        float near[PYHARM_CAUCHY_MAX_COMPONENTS];
-        float density[PYHARM_CAUCHY_MAX_COMPONENTS];
+        sighting seen[PYHARM_CAUCHY_MAX_COMPONENTS];
         float total = TINY;
-        for (uint32_t k = 0; k < mixture->count; ++k) {
-            seen[k] = task->cloud->points[n];
-            near[k] = nearness(&mixture->components[k], &seen[k]);
-            density[k] = peak[k] * near[k] * float_sqrt(near[k]);
-            total += density[k];
+        for (uint32_t k = 0; k < count; ++k) {
+            sight(&mixture->components[k], &task->cloud->points[n], &seen[k]);
+            total += seen[k].density;
         }
-        for (uint32_t k = 0; k < mixture->count; ++k) {
-            const float share = density[k] / total;
-            shares[k] += share;
-            pyharm_moments_include(&task->moments[k], &seen[k], share * near[k]);
+        for (uint32_t k = 0; k < count; ++k) {
+            const float gamma = seen[k].density / total;
+            sums[k].share += gamma;
+            pyharm_moments_include(&sums[k].moments, &seen[k].residual, gamma * seen[k].nearness);
         }
-        log_total += pyharm_log(total);
-        points += 1.0F;
+        task->log_likelihood += pyharm_log(total);
     }
-    *log_likelihood = log_total / points;
-    return points;
 }
 
-/* The paper's (27), for the change of slope: least squares under the metric [a b; b c]. */
-static pyharm_complex slope_change(const pyharm_moments *moments, const float scatter[3]) {
-    const pyharm_point *product = moments->product;
-    const float trace = scatter[RE_RE] + scatter[IM_IM];
-    const float power = moments_power(moments, 0);
+/* The paper's (27), for the change s of the slope. The inverse of the scatter takes an error e to
+ * a multiple of e - oval conj(e), and that must be uncorrelated with the current x:
+ *     s E|x|^2 - conj(s) oval conj(E x^2) = oval conj(E r x) - E r conj(x). */
+static pyharm_complex slope_change(const pyharm_point product[AXES], float power,
+                                   pyharm_complex oval) {
     if (power <= TINY) {
         return cx(0.0F, 0.0F);
     }
-    /* Both matrices are scaled to unit trace, so that their determinants cannot underflow. */
-    const float a = scatter[IM_IM] / trace;
-    const float b = -scatter[RE_IM] / trace;
-    const float c = scatter[RE_RE] / trace;
-    const float xx = product[0].axis[0] / power;
-    const float xy = product[0].axis[1] / power;
-    const float yy = product[1].axis[1] / power;
-    const float normal[3] = {a * xx + 2.0F * b * xy + c * yy, (c - a) * xy + b * (xx - yy),
-                             a * yy - 2.0F * b * xy + c * xx};
-    const pyharm_complex by_x = product[0].part[1];
-    const pyharm_complex by_y = product[1].part[1];
-    const pyharm_complex gradient = cx(a * by_x.re + b * (by_x.im + by_y.re) + c * by_y.im,
-                                       c * by_x.im + b * (by_x.re - by_y.im) - a * by_y.re);
-    return cx_scale(solve(normal, gradient), -1.0F / power);
+    const pyharm_complex by_re = product[0].part[VOLTAGE];
+    const pyharm_complex by_im = product[1].part[VOLTAGE];
+    const pyharm_complex square =
+        cx(product[0].axis[0] - product[1].axis[1], 2.0F * product[0].axis[1]);
+    const pyharm_complex twist = cx_scale(cx_mul_conj(oval, square), 1.0F / power);
+    const pyharm_complex pull =
+        cx_sub(cx_mul_conj(oval, cx(by_re.re - by_im.im, by_re.im + by_im.re)),
+               cx(by_re.re + by_im.im, by_re.im - by_im.re));
+    return cx_scale(cx_add(pull, cx_mul_conj(twist, pull)), 1.0F / power / (1.0F - cx_norm(twist)));
 }
 
-/* The M-step for one component. Returns the squared size of the change. */
+/* The M-step for one component: the scatter, then the line. Returns the squared change. */
 static float maximise(pyharm_cauchy_component *component, pyharm_moments *moments,
                       float least_scatter) {
     /* Dividing by the sum of the weights, and not by a third of the sum of gamma as (23) does,
      * has the same fixed point and reaches it in fewer passes. */
-    pyharm_moments_average(moments, true);
-    const pyharm_complex change = slope_change(moments, component->scatter);
-    const pyharm_complex shift = pyharm_point_residual(&moments->sum, change);
-    component->z_utility = cx_add(component->z_utility, change);
-    component->centre = cx_add(component->centre, shift);
+    pyharm_moments_average(moments);
+    const pyharm_point *product = moments->product;
+    const float power = product[0].axis[0] + product[1].axis[1];
+    const float slope_power = cx_norm(component->z_utility) * power;
 
-    /* The real and imaginary parts of the new residual are rows[0] . x and rows[1] . x. */
-    const pyharm_point rows[2] = {{{change.re, -change.im, 1.0F, 0.0F}},
-                                  {{change.im, change.re, 0.0F, 1.0F}}};
+    /* Nor may the scatter shrink to a line, or below the rounding of the residuals. */
+    const float least =
+        least_scatter + 1e-5F * (product[2].axis[2] + product[3].axis[3]) + 1e-10F * slope_power;
     float *scatter = component->scatter;
     const float old_trace = scatter[RE_RE] + scatter[IM_IM];
-    for (int k = RE_RE; k <= IM_IM; ++k) {
-        pyharm_point image;
-        pyharm_point_map(moments->product, &rows[k / 2], &image);
-        scatter[k] = pyharm_point_dot(&rows[(k + 1) / 2], &image);
-    }
-    /* Nor may the scatter shrink to a line, or below the rounding of the residuals. */
-    const float power = moments_power(moments, 0);
-    const float slope_power = cx_norm(component->z_utility) * power;
-    const float least = least_scatter + 1e-5F * moments_power(moments, 1) + 1e-10F * slope_power;
-    scatter[RE_RE] += least;
-    scatter[IM_IM] += least;
-
+    scatter[RE_RE] = product[2].axis[2] + least;
+    scatter[RE_IM] = product[2].axis[3];
+    scatter[IM_IM] = product[3].axis[3] + least;
     const float trace = scatter[RE_RE] + scatter[IM_IM];
+    const pyharm_complex oval =
+        cx((scatter[RE_RE] - scatter[IM_IM]) / trace, 2.0F * scatter[RE_IM] / trace);
+
+    const pyharm_complex change = slope_change(product, power, oval);
+    pyharm_complex *shift = &moments->sum.part[VOLTAGE];
+    pyharm_add_product(shift, &change, &moments->sum.part[CURRENT]);
+    component->z_utility = cx_add(component->z_utility, change);
+    component->centre = cx_add(component->centre, *shift);
+
     const float growth = 1.0F - old_trace / trace;
-    const float moved = cx_norm(change) * power + cx_norm(shift);
+    const float moved = cx_norm(change) * power + cx_norm(*shift);
     const float rounding = 1e-13F * (slope_power + cx_norm(component->centre));
     return (moved - rounding) / trace + growth * growth;
 }
 
-void pyharm_mixture_improve(const pyharm_mixture_task *task, pyharm_mixture_fit *fit) {
-    pyharm_cauchy_mixture *mixture = &fit->mixture;
-    fit->converged = false;
-    for (uint32_t pass = 0; pass < task->max_iterations && !fit->converged; ++pass) {
-        float shares[PYHARM_CAUCHY_MAX_COMPONENTS];
-        const float points = expect(task, mixture, shares, &fit->log_likelihood);
-        float change = 0.0F;
-        uint32_t weakest = 0;
-        for (uint32_t k = 0; k < mixture->count; ++k) {
-            pyharm_cauchy_component *component = &mixture->components[k];
-            const float gain = shares[k] / points - component->weight;
-            component->weight = shares[k] / points;
-            change += gain * gain + component->weight *
-                                        maximise(component, &task->moments[k], task->least_scatter);
-            weakest = shares[k] < shares[weakest] ? k : weakest;
+bool pyharm_mixture_improve(pyharm_mixture_task *task, pyharm_cauchy_mixture *mixture) {
+    pyharm_mixture_sums *sums = task->sums;
+    for (uint32_t pass = 1;; ++pass) {
+        expect(task, mixture);
+        const uint32_t count = mixture->count;
+        float points = 0.0F;
+        for (uint32_t k = 0; k < count; ++k) {
+            points += sums[k].share;
         }
-        fit->converged = change < (mixture->count == 1 ? TOLERANCE_FOR_ONE : TOLERANCE_FOR_SEVERAL);
-        if (mixture->count > 1 && shares[weakest] < MIN_POINTS) {
-            mixture->components[weakest] = mixture->components[--mixture->count];
-            fit->converged = false;
+        float change = 0.0F;
+        float fewest = MIN_POINTS;
+        pyharm_cauchy_component *starved = NULL;
+        for (uint32_t k = 0; k < count; ++k) {
+            pyharm_cauchy_component *component = &mixture->components[k];
+            const float gain = sums[k].share / points - component->weight;
+            component->weight = sums[k].share / points;
+            if (float_is_below(sums[k].share, fewest)) {
+                fewest = sums[k].share;
+                starved = component;
+            }
+            change += gain * gain + component->weight *
+                                        maximise(component, &sums[k].moments, task->least_scatter);
+        }
+        if (count > 1 && starved != NULL) {
+            /* One more pass follows in any case, after which the weights add up to 1 again. */
+            *starved = mixture->components[--mixture->count];
+        } else if (change < (count == 1 ? TOLERANCE_FOR_ONE : TOLERANCE_FOR_SEVERAL)) {
+            return true;
+        } else if (pass >= task->max_iterations) {
+            return false;
         }
     }
 }

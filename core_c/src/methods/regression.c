@@ -2,8 +2,10 @@
 
 #include "common/complex_math.h"
 #include "methods/call.h"
+#include "methods/moments.h"
 #include "methods/rank.h"
 #include "methods/robust.h"
+#include "methods/tally.h"
 
 #define MIN_SEGMENT 5U
 
@@ -37,27 +39,30 @@ static uint32_t span_of(uint32_t form) {
 /* V conj(I) = Vu conj(I) - Z |I|^2 gives R and X each by a real regression on Re I, Im I and
  * |I|^2. Those three are all but collinear, so this takes regressors of the same span that are
  * not: the current along and across its mean, and Re((I - mean) conj(I)). */
-static pyharm_complex binary_slope(const pyharm_cloud *cloud) {
-    const pyharm_complex mean = cx_scale(cloud->mean_current, 1.0F / cloud->unit[0]);
-    const pyharm_complex along = cx_norm(mean) > 1.0F ? mean : cx(1.0F, 0.0F);
+static pyharm_complex binary_slope(const pyharm_cloud *cloud, const pyharm_series *series) {
+    const pyharm_complex mean =
+        cx_sub(cx_scale(series->i[cloud->first], 1.0F / cloud->unit[CURRENT]),
+               cloud->points[0].part[CURRENT]);
+    const pyharm_complex along = cx(mean.re + 1e-12F, mean.im); /* any direction, for a mean of 0 */
     pyharm_point slope;
     for (int k = 0; k < 2; ++k) {
         pyharm_moments moments;
         pyharm_moments_clear(&moments);
         for (uint32_t n = 0; n < cloud->count; ++n) {
             const pyharm_complex *part = cloud->points[n].part;
-            const pyharm_complex current = cx_add(mean, part[0]);
-            const pyharm_complex power = cx_mul_conj(part[1], current);
+            const pyharm_complex current = cx_add(mean, part[CURRENT]);
+            const pyharm_complex power = cx_mul_conj(part[VOLTAGE], current);
             pyharm_point row;
             row.part[0] = cx_mul_conj(current, along);
-            row.part[1] = cx(cx_mul_conj(part[0], current).re, k == 0 ? power.re : power.im);
+            row.part[1] = cx(cx_mul_conj(part[CURRENT], current).re, k == 0 ? power.re : power.im);
             pyharm_moments_include(&moments, &row, 1.0F);
         }
         pyharm_point basis[AXES];
-        pyharm_moments_basis(&moments, basis);
+        pyharm_moments_whiten(&moments, basis, 0);
         const float gain = basis[2].axis[2];
-        slope.axis[k] =
-            gain > 0.0F ? -gain * pyharm_point_dot(&basis[2], &moments.product[3]) : float_nan();
+        slope.axis[k] = float_is_positive(gain)
+                            ? -gain * pyharm_point_dot(&basis[2], &moments.product[3])
+                            : float_nan();
     }
     return slope.part[0];
 }
@@ -74,14 +79,15 @@ static void fit_whole(const pyharm_series *series, uint32_t form, pyharm_point *
         if (!pyharm_cloud_load(&cloud, series, span_of(form), points, finding)) {
             return;
         }
-        line.slope = form == PYHARM_FORM_BINARY ? binary_slope(&cloud) : cx(0.0F, 0.0F);
+        line.slope = form == PYHARM_FORM_BINARY ? binary_slope(&cloud, series) : cx(0.0F, 0.0F);
     }
-    pyharm_call_end(finding, pyharm_cloud_impedance(&cloud, line.slope), PYHARM_OUTCOME_FOUND);
+    pyharm_cloud_to_ohms(&cloud, &line.slope);
+    pyharm_call_end(finding, &line.slope, true);
 }
 
 static float r_squared(const pyharm_cloud *cloud) {
-    const float explained = cx_norm(cx_scale(cloud->z, cloud->unit[0]));
-    return explained > 0.0F ? explained / (explained + cloud->unit[1] * cloud->unit[1]) : 0.0F;
+    const float explained = cx_norm(cloud->z) * cloud->unit[CURRENT] * cloud->unit[CURRENT];
+    return explained / (explained + cloud->unit[VOLTAGE] * cloud->unit[VOLTAGE] + TINY);
 }
 
 /* Samples that do not fill a segment join the last one. */
@@ -93,33 +99,26 @@ static void fit_segments(const pyharm_series *series, const pyharm_regression_op
         segment.count = left - length < length ? left : length;
         pyharm_cloud cloud;
         pyharm_finding finding;
-        pyharm_call_clear(&finding);
         fit_whole(&segment, options->form, points, &finding);
         if (finding.outcome == PYHARM_OUTCOME_FOUND &&
             pyharm_cloud_load(&cloud, &segment, span_of(options->form), points, &finding)) {
             fits->z[fits->count] = finding.fit.z_utility;
-            fits->merit[fits->count++] =
-                options->selection == PYHARM_SELECT_VARIANCE ? cloud.unit[0] : r_squared(&cloud);
+            fits->merit[fits->count++] = options->selection == PYHARM_SELECT_VARIANCE
+                                             ? cloud.unit[CURRENT]
+                                             : r_squared(&cloud);
         }
         segment.v += segment.count;
         segment.i += segment.count;
     }
 }
 
-/* The mean and variance of the impedances kept, taken against one of them to spare digits. */
-static void summarise(const segment_fits *fits, float least_merit, pyharm_moments *moments) {
-    pyharm_point origin = {{0.0F, 0.0F, 0.0F, 0.0F}};
-    pyharm_moments_clear(moments);
+static void keep_segments(const segment_fits *fits, float least_merit, pyharm_tally *kept) {
+    kept->count = 0;
     for (uint32_t n = 0; n < fits->count; ++n) {
-        if (fits->merit[n] >= least_merit) {
-            origin.part[0] = moments->weight > 0.0F ? origin.part[0] : fits->z[n];
-            pyharm_point point = origin;
-            point.part[0] = cx_sub(fits->z[n], origin.part[0]);
-            pyharm_moments_include(moments, &point, 1.0F);
+        if (!float_is_below(fits->merit[n], least_merit)) {
+            pyharm_tally_add(kept, &fits->z[n]);
         }
     }
-    pyharm_moments_average(moments, true);
-    pyharm_point_add(&moments->sum, 1.0F, &origin);
 }
 
 static void select_segments(const segment_fits *fits, const pyharm_regression_options *options,
@@ -129,21 +128,16 @@ static void select_segments(const segment_fits *fits, const pyharm_regression_op
     if (tenth < (by_variance ? 2U : 1U)) {
         return;
     }
-    pyharm_moments moments;
-    float least_merit = options->min_r_squared;
-    float most_variance = float_infinity();
-    if (by_variance) {
-        summarise(fits, 0.0F, &moments);
-        /* Impedances that agree to rounding pass, whatever the ratio of their variances. */
-        most_variance = 0.2F * moments_power(&moments, 0) + 1e-10F * cx_norm(moments.sum.part[0]);
-        least_merit = pyharm_ranked(fits->merit, fits->count, fits->count - tenth);
-    }
-    summarise(fits, least_merit, &moments);
     finding->outcome = PYHARM_OUTCOME_NONE_SELECTED;
-    if (moments.weight > 0.0F && moments_power(&moments, 0) <= most_variance) {
-        finding->used = (uint32_t)moments.weight;
-        pyharm_call_end(finding, moments.sum.part[0], PYHARM_OUTCOME_FOUND);
+    pyharm_tally kept;
+    keep_segments(fits, by_variance ? 0.0F : options->min_r_squared, &kept);
+    if (by_variance) {
+        /* Impedances that agree to rounding pass, whatever the ratio of their variances. */
+        const float most_variance = 0.2F * kept.variance + 1e-10F * cx_norm(kept.mean);
+        keep_segments(fits, pyharm_ranked(fits->merit, fits->count, fits->count - tenth), &kept);
+        kept.count = float_is_within(kept.variance, 0.0F, most_variance) ? kept.count : 0;
     }
+    pyharm_tally_conclude(&kept, finding);
 }
 
 pyharm_status pyharm_regression(const pyharm_series *series,

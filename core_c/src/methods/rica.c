@@ -1,8 +1,9 @@
 #include "common/complex_math.h"
+#include "common/outline.h"
 #include "methods/call.h"
 #include "methods/kurtosis.h"
 #include "methods/rank.h"
-#include "methods/sources.h"
+#include "methods/tally.h"
 
 #define MIN_REPLICATES 20U
 #define MIN_BLOCKS     4U
@@ -10,7 +11,7 @@
 #define USUAL_BLOCKS   256U /* at most */
 
 typedef struct {
-    const pyharm_cloud *cloud;
+    pyharm_cloud cloud;
     const pyharm_rica_options *options;
     pyharm_kurtosis_sums *blocks;
     uint32_t count;
@@ -28,10 +29,8 @@ void pyharm_rica_defaults(pyharm_rica_options *options) {
 }
 
 static uint32_t block_count(uint32_t count, const pyharm_rica_options *options) {
-    const uint32_t blocks = count / (options->block != 0 ? options->block : USUAL_BLOCK);
-    if (options->block == 0 && blocks > USUAL_BLOCKS) {
-        return USUAL_BLOCKS;
-    }
+    uint32_t blocks = count / (options->block != 0 ? options->block : USUAL_BLOCK);
+    blocks = options->block == 0 && blocks > USUAL_BLOCKS ? USUAL_BLOCKS : blocks;
     return blocks > MIN_BLOCKS ? blocks : MIN_BLOCKS;
 }
 
@@ -39,8 +38,8 @@ size_t pyharm_rica_size(uint32_t count, const pyharm_rica_options *options) {
     if (!count_is_valid(count) || options == NULL || !span_is_valid(options->span) ||
         (options->replicates != 0 && options->replicates < MIN_REPLICATES) ||
         options->replicates > PYHARM_RICA_MAX_REPLICATES || options->refine > 1 ||
-        !float_is_within(options->max_cv, 1e-6F, 1e6F) ||
-        !float_is_within(options->confidence, 1e-6F, 0.999999F)) {
+        !float_is_positive(options->max_cv) || !float_is_positive(options->confidence) ||
+        !float_is_below(options->confidence, 1.0F)) {
         return 0;
     }
     /* The replicates take the place of the points. */
@@ -52,11 +51,11 @@ size_t pyharm_rica_size(uint32_t count, const pyharm_rica_options *options) {
 
 /* The first blocks take one point more, if they do not come out even. */
 static void gather_blocks(const resampler *from) {
-    const uint32_t points = from->cloud->count;
-    const pyharm_point *point = from->cloud->points;
+    const uint32_t points = from->cloud.count;
+    const pyharm_point *point = from->cloud.points;
     for (uint32_t k = 0; k < from->count; ++k) {
         pyharm_kurtosis_clear(&from->blocks[k]);
-        for (uint32_t n = points / from->count + (k < points % from->count); n > 0; --n) {
+        for (uint32_t n = k; n < points; n += from->count) {
             pyharm_kurtosis_add(&from->blocks[k], point++);
         }
     }
@@ -70,72 +69,68 @@ static uint32_t draw_block(resampler *from) {
     return (uint32_t)(((uint64_t)(bits ^ (bits >> 16)) * from->count) >> 32);
 }
 
-static bool separate(resampler *from, bool at_random, pyharm_sources *sources) {
+/* Returns the customer's share of the current's power. */
+static float separate(resampler *from, bool at_random, pyharm_finding *finding) {
     pyharm_kurtosis_sums sums;
     pyharm_kurtosis_clear(&sums);
     for (uint32_t k = 0; k < from->count; ++k) {
         pyharm_kurtosis_merge(&sums, &from->blocks[at_random ? draw_block(from) : k]);
     }
-    pyharm_point columns[2];
-    const bool converged = pyharm_kurtosis_separate(&sums, from->options->refine != 0, columns);
-    pyharm_sources_assign(from->cloud, columns, 2, sources);
-    return converged;
+    pyharm_sources sources;
+    pyharm_kurtosis_separate(&sums, from->options->refine != 0, &sources);
+    return pyharm_sources_assign(&sources, &from->cloud, finding);
 }
 
-/* Of part k, from its moments about `origin`; infinite if a replicate had no value. */
-static float variation(const pyharm_moments *moments, int k, pyharm_complex origin) {
-    const float variance = float_max(0.0F, moments_power(moments, k));
-    const float cv = float_sqrt(variance / cx_norm(cx_add(origin, moments->sum.part[k])));
+/* Infinite if a replicate had no value. */
+static float variation(const pyharm_tally *tally) {
+    const float cv = float_sqrt(tally->variance / cx_norm(tally->mean));
     return pyharm_is_finite(cv) ? cv : float_infinity();
 }
 
-static void bootstrap(resampler *from, const pyharm_fit *fit, pyharm_rica_report *report) {
-    const uint32_t count = from->options->replicates;
-    float *resistance = (float *)from->cloud->points;
-    float *reactance = resistance + count;
-    pyharm_moments moments;
-    pyharm_moments_clear(&moments);
+/* The resistance and the reactance that have this rank among the replicates. */
+PYHARM_OUTLINE void rank_replicates(const float *values, uint32_t count, uint32_t rank,
+                                    pyharm_complex *z) {
+    z->re = pyharm_ranked(values, count, rank);
+    z->im = pyharm_ranked(values + count, count, rank);
+}
+
+static void bootstrap(resampler *from, uint32_t count, pyharm_rica_report *report) {
+    float *values = (float *)from->cloud.points; /* the resistances, then the reactances */
+    pyharm_tally utility;
+    pyharm_tally customer;
+    utility.count = customer.count = 0;
     for (uint32_t n = 0; n < count; ++n) {
-        pyharm_sources replicate;
+        pyharm_finding replicate;
         (void)separate(from, true, &replicate);
-        const pyharm_complex z = replicate.fit.z_utility;
-        resistance[n] = pyharm_complex_is_finite(z) ? z.re : float_infinity();
-        reactance[n] = pyharm_complex_is_finite(z) ? z.im : float_infinity();
-        pyharm_point error;
-        error.part[0] = cx_sub(z, fit->z_utility);
-        error.part[1] = cx_sub(replicate.fit.z_customer, fit->z_customer);
-        pyharm_moments_include(&moments, &error, 1.0F);
+        values[n] = replicate.fit.z_utility.re;
+        values[count + n] = replicate.fit.z_utility.im;
+        pyharm_tally_add(&utility, &replicate.fit.z_utility);
+        pyharm_tally_add(&customer, &replicate.fit.z_customer);
     }
-    pyharm_moments_average(&moments, true);
-    report->cv = variation(&moments, 0, fit->z_utility);
-    report->customer_cv = variation(&moments, 1, fit->z_customer);
+    report->cv = variation(&utility);
+    report->customer_cv = variation(&customer);
 
     const uint32_t tail = (uint32_t)(0.5F * (1.0F - from->options->confidence) * (float)count);
-    report->low = cx(pyharm_ranked(resistance, count, tail), pyharm_ranked(reactance, count, tail));
-    report->high = cx(pyharm_ranked(resistance, count, count - 1 - tail),
-                      pyharm_ranked(reactance, count, count - 1 - tail));
+    rank_replicates(values, count, tail, &report->low);
+    rank_replicates(values, count, count - 1 - tail, &report->high);
 }
 
 static void analyse(resampler *from, pyharm_finding *finding, pyharm_rica_report *report) {
     const pyharm_rica_options *options = from->options;
     gather_blocks(from);
-    pyharm_sources sources;
-    const bool converged = separate(from, false, &sources);
-    pyharm_call_end(finding, sources.fit.z_utility,
-                    converged ? PYHARM_OUTCOME_FOUND : PYHARM_OUTCOME_NOT_CONVERGED);
-    if (finding->outcome == PYHARM_OUTCOME_DEGENERATE) {
-        return;
-    }
-    report->customer_correlation = float_sqrt(sources.customer_share);
-    report->utility_correlation = float_sqrt(1.0F - sources.customer_share);
-    if (options->replicates > 0) {
-        bootstrap(from, &sources.fit, report);
-        if (report->cv > options->max_cv) {
-            finding->outcome = PYHARM_OUTCOME_BOOTSTRAP_FAILED;
+    const float share = separate(from, false, finding);
+    if (finding->outcome != PYHARM_OUTCOME_DEGENERATE) {
+        report->customer_correlation = float_sqrt(share);
+        report->utility_correlation = float_sqrt(1.0F - share);
+        if (options->replicates > 0) {
+            bootstrap(from, options->replicates, report);
+            if (!float_is_within(report->cv, 0.0F, options->max_cv)) {
+                finding->outcome = PYHARM_OUTCOME_BOOTSTRAP_FAILED;
+            }
         }
-        pyharm_sources_offer_customer(finding, sources.fit.z_customer, report->customer_cv,
-                                      options->max_cv);
     }
+    pyharm_sources_vet_customer(finding,
+                                float_is_within(report->customer_cv, 0.0F, options->max_cv));
 }
 
 pyharm_status pyharm_rica(const pyharm_series *series, const pyharm_rica_options *options,
@@ -150,24 +145,22 @@ pyharm_status pyharm_rica(const pyharm_series *series, const pyharm_rica_options
     pyharm_rica_report unwanted;
     report = report != NULL ? report : &unwanted;
     report->cv = report->customer_cv = float_nan();
-    report->low = report->high = pyharm_absent();
+    report->low.re = report->low.im = report->high.re = report->high.im = float_nan();
     report->utility_correlation = report->customer_correlation = float_nan();
 
-    pyharm_kurtosis_sums *blocks = workspace;
-    pyharm_point *points = (pyharm_point *)(blocks + block_count(series->count, options));
-    pyharm_cloud cloud;
-    if (!pyharm_cloud_load(&cloud, series, options->span, points, finding)) {
-        return PYHARM_OK;
-    }
-    if (pyharm_cloud_is_line(&cloud)) {
+    resampler from;
+    from.options = options;
+    from.blocks = workspace;
+    from.random = options->seed;
+    pyharm_point *points = (pyharm_point *)(from.blocks + block_count(series->count, options));
+    if (pyharm_sources_load(&from.cloud, series, options->span, points, finding)) {
+        from.count = block_count(from.cloud.count, options);
+        analyse(&from, finding, report);
+    } else if (finding->outcome == PYHARM_OUTCOME_FOUND) {
         /* One source drives everything, and every replicate would give the same. */
-        pyharm_call_end(finding, cloud.z, PYHARM_OUTCOME_FOUND);
         report->low = report->high = finding->fit.z_utility;
         report->cv = report->utility_correlation = 0.0F;
         report->customer_correlation = 1.0F;
-        return PYHARM_OK;
     }
-    resampler from = {&cloud, options, blocks, block_count(cloud.count, options), options->seed};
-    analyse(&from, finding, report);
     return PYHARM_OK;
 }

@@ -3,65 +3,69 @@
 #include "common/complex_math.h"
 #include "methods/call.h"
 
+/* Points lie on a line if it leaves less than this part of the voltage. */
+#define LINE_WIDTH 1e-4F
+
 /* What driving all of the current is worth beside the cosine of the impedance's angle. It must
  * outweigh the error in the small resistance of an inductive grid, and yield to a resistance that
  * is plainly negative. */
 #define DRIVE_WEIGHT 0.7F
 
-void pyharm_point_perpendicular(const pyharm_point *x, pyharm_point *perpendicular) {
-    perpendicular->part[0] = cx_neg(cx_conj(x->part[1]));
-    perpendicular->part[1] = cx_conj(x->part[0]);
-}
-
-void pyharm_point_add_complex(pyharm_point *x, pyharm_complex factor, const pyharm_point *y) {
-    for (int k = 0; k < 2; ++k) {
-        x->part[k] = cx_add(x->part[k], cx_mul(factor, y->part[k]));
+bool pyharm_sources_load(pyharm_cloud *cloud, const pyharm_series *series, uint32_t span,
+                         pyharm_point *points, pyharm_finding *finding) {
+    if (!pyharm_cloud_load(cloud, series, span, points, finding)) {
+        return false;
     }
-}
-
-void pyharm_point_normalise(pyharm_point *x) {
-    pyharm_point_scale(x, 1.0F / float_sqrt(pyharm_point_dot(x, x)));
+    if (cloud->unit[VOLTAGE] <= LINE_WIDTH * cx_abs(cloud->z) * cloud->unit[CURRENT]) {
+        pyharm_call_end(finding, &cloud->z, true);
+        return false;
+    }
+    return true;
 }
 
 /* A source of the customer's sees -V / I = Zu, and one of the utility's sees -Zc, so only the first
  * has a positive real part. The less current a source drives, the less its angle can be trusted. */
-static float customer_score(const pyharm_cloud *cloud, const pyharm_point *column) {
-    const pyharm_complex current = column->part[0];
-    const float share = cx_norm(current);
-    const pyharm_complex z =
-        pyharm_cloud_impedance(cloud, cx_neg(cx_div(column->part[1], current)));
-    const float score = float_sqrt(share) * z.re / cx_abs(z) + DRIVE_WEIGHT * share;
+static float customer_score(const pyharm_cloud *cloud, const pyharm_point *powers) {
+    pyharm_complex z;
+    pyharm_cloud_fit(cloud, powers, &z);
+    const float share = powers->axis[CURRENT];
+    const float score = z.re * float_sqrt(share / cx_norm(z)) + DRIVE_WEIGHT * share;
     return pyharm_is_finite(score) ? score : 0.0F;
 }
 
-void pyharm_sources_assign(const pyharm_cloud *cloud, const pyharm_point *columns, int count,
-                           pyharm_sources *sources) {
-    float scores[AXES];
-    for (int k = 0; k < count; ++k) {
-        scores[k] = customer_score(cloud, &columns[k]);
-    }
-    pyharm_moments sides[2]; /* the customer's, then the utility's */
-    pyharm_moments_clear(&sides[0]);
-    pyharm_moments_clear(&sides[1]);
-    for (int k = 0; k < count; ++k) {
-        int ahead = 0;
-        for (int j = 0; j < count; ++j) {
-            ahead += j < k ? scores[j] >= scores[k] : scores[j] > scores[k];
+float pyharm_sources_assign(pyharm_sources *sources, const pyharm_cloud *cloud,
+                            pyharm_finding *finding) {
+    pyharm_point customer;
+    pyharm_point utility;
+    pyharm_point_clear(&customer);
+    pyharm_point_clear(&utility);
+    pyharm_point *const powers = sources->powers;
+    for (int left = sources->count; left > 0; --left) {
+        pyharm_point *best = powers;
+        float highest = -1.0F;
+        for (pyharm_point *source = powers; source < powers + left; ++source) {
+            const float score = customer_score(cloud, source);
+            if (score > highest) {
+                highest = score;
+                best = source;
+            }
         }
-        pyharm_moments_include(&sides[2 * ahead >= count], &columns[k], 1.0F);
+        pyharm_point_add(2 * left > sources->count ? &customer : &utility, 1.0F, best);
+        *best = powers[left - 1];
     }
-    sources->fit.z_utility = pyharm_cloud_impedance(cloud, pyharm_moments_slope(&sides[0]));
-    sources->fit.z_customer =
-        cx_neg(pyharm_cloud_impedance(cloud, pyharm_moments_slope(&sides[1])));
-    const float power = moments_power(&sides[0], 0);
-    sources->customer_share = power / (power + moments_power(&sides[1], 0));
+    pyharm_complex z;
+    pyharm_cloud_fit(cloud, &customer, &z);
+    pyharm_call_end(finding, &z, sources->converged);
+    pyharm_cloud_fit(cloud, &utility, &z);
+    finding->fit.z_customer = cx_neg(z);
+    const float power = float_abs(customer.axis[CURRENT]); /* rounding can take one below 0 */
+    return power / (power + float_abs(utility.axis[CURRENT]));
 }
 
-void pyharm_sources_offer_customer(pyharm_finding *finding, pyharm_complex z_customer, float cv,
-                                   float max_cv) {
-    if (finding->outcome == PYHARM_OUTCOME_FOUND && pyharm_complex_is_finite(z_customer) &&
-        z_customer.re > 0.0F && finding->fit.z_utility.re > 0.0F &&
-        float_is_within(cv, 0.0F, max_cv)) {
-        finding->fit.z_customer = z_customer;
+void pyharm_sources_vet_customer(pyharm_finding *finding, bool steady) {
+    pyharm_fit *fit = &finding->fit;
+    if (!steady || finding->outcome != PYHARM_OUTCOME_FOUND ||
+        !float_is_positive(fit->z_utility.re) || !float_is_positive(fit->z_customer.re)) {
+        fit->z_customer = pyharm_absent();
     }
 }

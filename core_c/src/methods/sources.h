@@ -1,4 +1,4 @@
-/* From separated sources to the two impedances. */
+/* What the ICA methods share: from separated sources to the two impedances. */
 #ifndef PYHARM_METHODS_SOURCES_H
 #define PYHARM_METHODS_SOURCES_H
 
@@ -6,29 +6,27 @@
 #include "pyharm/ica.h"
 
 typedef struct {
-    pyharm_fit fit;
-    float customer_share; /* of the current's power; the utility's source has the rest */
+    pyharm_point powers[AXES]; /* what each source adds to the mean powers of the cloud */
+    int count;                 /* 2 or 4 */
+    bool converged;
 } pyharm_sources;
 
 static inline bool span_is_valid(uint32_t span) {
     return span != 1 && span <= PYHARM_ICA_MAX_SPAN;
 }
 
-/* Tells the customer's sources from the utility's, half of the 2 or 4 each. A column is what one
- * source of unit power adds to a point of the cloud. */
-void pyharm_sources_assign(const pyharm_cloud *cloud, const pyharm_point *columns, int count,
-                           pyharm_sources *sources);
+/* As pyharm_cloud_load(), but it also returns false if there is nothing to separate, because the
+ * points lie on one line. That line is then the finding. */
+bool pyharm_sources_load(pyharm_cloud *cloud, const pyharm_series *series, uint32_t span,
+                         pyharm_point *points, pyharm_finding *finding);
 
-/* Gives the finding this customer's impedance if both are passive and `cv` is within the limit. */
-void pyharm_sources_offer_customer(pyharm_finding *finding, pyharm_complex z_customer, float cv,
-                                   float max_cv);
+/* Takes half of the sources for the customer's, and gives the finding both impedances and its
+ * outcome. Returns the customer's share of the current's power. Uses up the sources. */
+float pyharm_sources_assign(pyharm_sources *sources, const pyharm_cloud *cloud,
+                            pyharm_finding *finding);
 
-/* A pair of complex numbers that is orthogonal to x and as long. */
-void pyharm_point_perpendicular(const pyharm_point *x, pyharm_point *perpendicular);
-
-/* x += factor * y, for pairs of complex numbers. */
-void pyharm_point_add_complex(pyharm_point *x, pyharm_complex factor, const pyharm_point *y);
-
-void pyharm_point_normalise(pyharm_point *x);
+/* Withdraws the customer's impedance, unless it is `steady`, both impedances are passive and the
+ * method has no objection. */
+void pyharm_sources_vet_customer(pyharm_finding *finding, bool steady);
 
 #endif
