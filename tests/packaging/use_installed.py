@@ -7,12 +7,11 @@ from pathlib import Path
 
 import pyharm
 
-CHECKOUT = Path(__file__).resolve().parents[2]
+PYHARM = Path(sys.executable).with_name("pyharm")
 
 
 def run(*words):
-    command = [Path(sys.executable).with_name("pyharm"), *words]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run([PYHARM, *words], check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def check_the_main_job():
@@ -30,8 +29,16 @@ def check_the_package_is_whole():
     assert package.is_relative_to(sys.prefix), package
     for name in pyharm.__all__:
         getattr(pyharm, name)
-    for command in ("hil", "meter", "batch", "verify", "equalize", "pulses", "scan", "memory"):
+    for command in ("batch", "verify", "equalize", "pulses", "scan", "memory"):
         run(command, "--help")
+
+
+def check_the_meter():
+    with subprocess.Popen([PYHARM, "meter"], stdout=subprocess.PIPE, text=True) as meter:
+        try:
+            run("hil", "check", meter.stdout.readline().strip())
+        finally:
+            meter.terminate()
 
 
 def check_the_c_sources():
@@ -45,4 +52,5 @@ def check_the_c_sources():
 
 check_the_package_is_whole()
 check_the_main_job()
+check_the_meter()
 check_the_c_sources()
