@@ -7,6 +7,7 @@ from ._active import predict as predict
 from ._active import pulse_sweep as pulse_sweep
 from ._active import scan as scan
 from ._analysis import Analysis as Analysis
+from ._analysis import OrderResult as OrderResult
 from ._analysis import analyze as analyze
 from ._calibration import Calibration as Calibration
 from ._calibration import equalize as equalize
@@ -21,19 +22,28 @@ from ._errors import InputError as InputError
 from ._errors import PyharmError as PyharmError
 from ._estimate import METHODS as METHODS
 from ._estimate import Estimate as Estimate
+from ._estimate import Stretch as Stretch
 from ._estimate import Track as Track
 from ._estimate import estimate as estimate
 from ._estimate import track as track
+from ._io import Block as Block
 from ._io import Channel as Channel
+from ._io import Pair as Pair
+from ._io import PhasorChunk as PhasorChunk
 from ._io import PhasorTable as PhasorTable
 from ._io import Recording as Recording
 from ._io import open_recording as open_recording
+from ._methods import CauchyMixture as CauchyMixture
+from ._methods import MinimumNorm as MinimumNorm
+from ._methods import RobustICA as RobustICA
 from ._methods import cauchy_mixture as cauchy_mixture
 from ._methods import minimum_norm as minimum_norm
 from ._methods import robust_ica as robust_ica
+from ._phasors import Aggregate as Aggregate
 from ._phasors import Flag as Flag
 from ._phasors import Phasors as Phasors
 from ._phasors import PhasorStream as PhasorStream
+from ._phasors import Spectrum as Spectrum
 from ._phasors import phasors as phasors
 from ._simulate import simulate as simulate
 

@@ -6,5 +6,6 @@ each and lets `doubts` widen its radius, `spans` joins the blocks, and `document
 
 from pyharm._analysis.pipeline import analyze
 from pyharm._analysis.result import Analysis
+from pyharm._analysis.study import OrderResult
 
-__all__ = ["Analysis", "analyze"]
+__all__ = ["Analysis", "OrderResult", "analyze"]
