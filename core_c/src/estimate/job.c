@@ -21,7 +21,7 @@ enum {
 #define LEAST_CHANGE 0.1F
 /* Such evidence widens the radius even if the stretches are too poor to confirm a change. */
 #define STRONG_EVIDENCE 30.0F
-/* A stretch whose only fault is its radius can testify up to this one. */
+/* A passive stretch whose only fault is its radius can testify up to this one. */
 #define WITNESS_RADIUS 0.3F
 
 pyharm_status pyharm_job_check(const void *workspace, size_t workspace_size) {
@@ -109,7 +109,9 @@ static uint32_t compare_stretches(job *self, const pyharm_estimate *after) {
 }
 
 static uint32_t end_stretch(job *self, const pyharm_estimate *found) {
-    const float limit = found->cause == PYHARM_CAUSE_IMPRECISE ? WITNESS_RADIUS : RELIABLE_RADIUS;
+    const float limit = found->cause == PYHARM_CAUSE_IMPRECISE && found->z_utility.re > 0.0F
+                            ? WITNESS_RADIUS
+                            : RELIABLE_RADIUS;
     if (pyharm_relative_radius(found) > limit) {
         /* A stretch in which the customer rests has nothing to say either way. */
         widen(&self->result, pyharm_is_finite(found->radius) ? self->unrest : 0.0F);

@@ -110,7 +110,7 @@ static void correct(candidate *more, const attempt *self, uint32_t s, float leve
         1.0F - float_min(own->grip, other->grip) - 1.0F / float_sqrt(self->line.events);
 
     const float dependence = float_clamp(slack, 0.0F, 1.0F);
-    const float flashes = float_clamp(1.0F - 2.0F * own->grip, 0.0F, 1.0F);
+    const float flashes = float_clamp(1.4F - 2.0F * own->grip, 0.0F, 1.0F);
     more->variance += flashes * other->other.round / (own->other.round * self->line.events);
     more->radius =
         float_sqrt(COVERAGE * more->variance + excess + dependence * dependence * gaussian_part);

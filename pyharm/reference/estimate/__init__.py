@@ -43,7 +43,8 @@ def _confirm(whole: Result, suspect: Suspect, pairs: Complexes) -> Result:
     before = attempt(pairs[suspect.start : suspect.at]).result
     after = attempt(pairs[suspect.at : suspect.stop]).result
     for part in before, after:
-        if part.relative_radius > (0.3 if part.cause == "imprecise" else RELIABLE_RADIUS):
+        only_wide = part.cause == "imprecise" and part.z_utility.real > 0
+        if part.relative_radius > (0.3 if only_wide else RELIABLE_RADIUS):
             unrest = suspect.evidence > 30 and math.isfinite(part.radius)
             return _widen(whole, suspect.difference / 2 if unrest else 0)
     difference = abs(before.z_utility - after.z_utility)

@@ -201,6 +201,6 @@ def _correction(
         excess = min(excess + power(correction), COVERAGE * doubt + power(step - correction))
 
     dependence = np.clip(1 - min(own.grip, other.grip) - events**-0.5, 0, 1)
-    variance += np.clip(1 - 2 * own.grip, 0, 1) * other.other.round / (own.other.round * events)
+    variance += np.clip(1.4 - 2 * own.grip, 0, 1) * other.other.round / (own.other.round * events)
     radius = math.sqrt(COVERAGE * variance + excess + dependence**2 * form.variance)
     return Candidate(correction, radius if math.isfinite(radius) else math.inf, variance)
