@@ -2,8 +2,6 @@ from typing import TypeAlias
 
 from pyharm._arrays import Complex64s
 
-MAX_SAMPLES: int
-
 # The fields of pyharm_estimate, in order.
 Fields: TypeAlias = tuple[complex, complex, float, float, int, int, int, int]
 

@@ -23,9 +23,6 @@ cdef extern from "pyharm/estimate.h" nogil:
         const pyharm_fit *, const pyharm_estimate *, pyharm_estimate *)
 
 
-MAX_SAMPLES = PYHARM_ESTIMATE_MAX_SAMPLES
-
-
 cdef tuple as_tuple(const pyharm_estimate *found):
     return (
         to_python(found.z_utility), to_python(found.z_customer), found.radius,

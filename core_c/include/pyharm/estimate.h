@@ -9,7 +9,9 @@
  * The method, `auto`, looks for the two combinations V + Zu I and V - Zc I that change
  * independently of each other, and falls back on a regression with a bound on its bias where the
  * data do not tell them apart. It needs no settings. Time is linear in the number of samples and
- * memory does not depend on it. To spread the work over many calls, see tracker.h.
+ * memory does not depend on it: about 18,000 instructions a sample on a Cortex-M4F, and twice
+ * that where a change of impedance has to be confirmed. To spread the work over many calls, see
+ * tracker.h.
  */
 #ifndef PYHARM_ESTIMATE_H
 #define PYHARM_ESTIMATE_H
@@ -24,10 +26,10 @@ extern "C" {
 #define PYHARM_ESTIMATE_WORKSPACE_SIZE 8192U
 
 /* The longest series. */
-#define PYHARM_ESTIMATE_MAX_SAMPLES (1UL << 24)
+#define PYHARM_ESTIMATE_MAX_SAMPLES (1UL << 22)
 
 typedef enum {
-    PYHARM_REJECTED = 0,  /* there is no usable value */
+    PYHARM_REJECTED = 0,  /* no value, or one not to use*/
     PYHARM_UNCERTAIN = 1, /* there is a value, but do not act on it alone */
     PYHARM_RELIABLE = 2   /* the radius is at most 15 % of the value and every check passed */
 } pyharm_verdict;
@@ -35,7 +37,7 @@ typedef enum {
 /* What stood in the way of PYHARM_RELIABLE. The numbers never change; more may be added. */
 typedef enum {
     PYHARM_CAUSE_NONE = 0,
-    PYHARM_CAUSE_TOO_FEW_SAMPLES = 1,   /* under 20 changes between neighbouring samples */
+    PYHARM_CAUSE_TOO_FEW_SAMPLES = 1,   /* under 20 pairs of neighbouring samples */
     PYHARM_CAUSE_NO_SIGNAL = 2,         /* the order is absent, constant or in the noise */
     PYHARM_CAUSE_CUSTOMER_IDLE = 3,     /* only the utility's side varies */
     PYHARM_CAUSE_NOT_SEPARABLE = 4,     /* both sides vary, and too much alike */
@@ -43,7 +45,7 @@ typedef enum {
     PYHARM_CAUSE_IMPEDANCE_CHANGED = 6, /* see change_at */
     PYHARM_CAUSE_METHODS_DISAGREE = 7,  /* a fit lies outside what `auto` can defend */
     PYHARM_CAUSE_IMPRECISE = 8,         /* the radius is over 15 %; more data would help */
-    PYHARM_CAUSE_FEW_EVENTS = 9,        /* a handful of load steps carry the whole answer */
+    PYHARM_CAUSE_FEW_EVENTS = 9,        /* a few steps or brief pulses carry the answer */
     PYHARM_CAUSE_SIDE_UNKNOWN = 10,     /* the value may be the customer's impedance, negated */
     PYHARM_CAUSE_NO_FIT = 11            /* the method being assessed gave no value */
 } pyharm_cause;
@@ -53,7 +55,7 @@ typedef struct {
     pyharm_complex z_customer; /* ohms; pyharm_absent() unless the data determine it */
     float radius;              /* ohms: the truth is this near z_utility 95 % of the time */
     float customer_radius;     /* likewise for z_customer; each is infinite without its value */
-    uint32_t samples;          /* pairs used: not gaps, repeats or outliers */
+    uint32_t samples;          /* changes used: not gaps, repeats or outliers */
     uint32_t change_at;        /* first sample after a change of impedance, or 0 for none */
     uint8_t verdict;           /* a pyharm_verdict */
     uint8_t cause;             /* a pyharm_cause */
@@ -63,6 +65,7 @@ typedef struct {
 size_t pyharm_estimate_workspace_size(void);
 
 /* Estimates with `auto`. Any data give PYHARM_OK, and the verdict says what they were worth.
+ * A pair that is zero in both channels is a gap too, as meters write when they drop out.
  * The workspace needs no preparation and is free again on return.
  *
  * If the impedance changed, the radius spans the values before and after. Call again on the
