@@ -1,3 +1,4 @@
+#include "common/outline.h"
 #include "estimate/columns.h"
 #include "estimate/verdict.h"
 
@@ -12,7 +13,7 @@ void pyharm_estimate_reject(pyharm_estimate *estimate, pyharm_cause cause) {
 }
 
 /* Targets differ in the NaN that arithmetic gives, so none may get out. */
-static float or_infinity(float x) {
+PYHARM_OUTLINE float or_infinity(float x) {
     return pyharm_is_finite(x) ? x : float_infinity();
 }
 

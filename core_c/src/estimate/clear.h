@@ -3,10 +3,9 @@
 
 #include "pyharm/base.h"
 
-/* Zeroes memory without memset, which a freestanding target may lack. `volatile` keeps the
- * compiler from putting the call back. */
+/* A freestanding target has no <string.h> to declare memset. */
 static inline void clear_bytes(void *memory, size_t size) {
-    volatile unsigned char *bytes = memory;
+    unsigned char *bytes = memory;
     for (size_t k = 0; k < size; k++) {
         bytes[k] = 0;
     }

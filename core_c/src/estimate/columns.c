@@ -89,10 +89,10 @@ void pyharm_columns_map(column *restrict out, const column *restrict in, const e
     }
 }
 
-void pyharm_columns_mirror(column out[restrict 2], const column *restrict in) {
-    for (uint32_t row = 0; row < BLOCK_ROWS; row++) {
-        column_set(&out[0], row, column_get(in, row));
-        column_set(&out[1], row, cx_conj(column_get(in, row)));
+void pyharm_columns_mirror(column out[2], const column *in) {
+    static const ellipse PLAIN_AND_MIRROR[2] = {{1.0F, {0.0F, 0.0F}}, {0.0F, {1.0F, 0.0F}}};
+    for (uint32_t k = 0; k < 2U; k++) {
+        pyharm_columns_map(&out[k], in, &PLAIN_AND_MIRROR[k]);
     }
 }
 

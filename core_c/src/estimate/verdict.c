@@ -2,6 +2,7 @@
 #include "estimate/verdict.h"
 
 #include "common/elementary.h"
+#include "common/outline.h"
 #include "estimate/attempt.h"
 
 /* Sensors may turn an impedance by about this many radians. */
@@ -60,7 +61,7 @@ static pyharm_cause why_active(const survey *found, pyharm_complex z) {
 }
 
 /* Whether the current explains less of the voltage than it leaves. */
-static bool is_murky(const regression *line) {
+PYHARM_OUTLINE bool is_murky(const regression *line) {
     return line->scatter > cx_abs(line->z);
 }
 
@@ -109,8 +110,8 @@ static void assign(attempt *self, assignment *roles) {
 }
 
 /* The gravest comes first, so that PYHARM_CAUSE_SIDE_UNKNOWN means that nothing else is wrong. */
-static pyharm_cause find_doubt(const attempt *self, const candidate *customer,
-                               bool utility_drives) {
+PYHARM_OUTLINE pyharm_cause find_doubt(const attempt *self, const candidate *customer,
+                                       bool utility_drives) {
     const candidate *utility = &self->utility;
     if (self->line.like_noise && !is_within(utility, 0.3F)) {
         return PYHARM_CAUSE_NO_SIGNAL;
@@ -131,7 +132,8 @@ static pyharm_cause find_doubt(const attempt *self, const candidate *customer,
         return PYHARM_CAUSE_FEW_EVENTS;
     }
     /* Reversing the sensor swaps Zu and Zc, and the usual circuit then looks like this. */
-    if (utility_drives && customer->z.im < 0.0F && cx_norm(customer->z) < cx_norm(utility->z)) {
+    const float margin = customer->z.im < 0.0F ? 1.0F : 4.0F; /* a utility is seldom capacitive */
+    if (utility_drives && margin * cx_norm(customer->z) < cx_norm(utility->z)) {
         return PYHARM_CAUSE_SENSOR_REVERSED;
     }
     if (!is_within(utility, RELIABLE_RADIUS)) {

@@ -135,7 +135,8 @@ def _find_doubt(changes: Changes, line: Line, roles: Roles, keep_outliers: bool)
         return "no_signal"
     if keep_outliers or line.events < 3 or _is_only_pulses(changes, line):
         return "few_events"
-    if roles.utility_drives and customer.z.imag < 0 and abs(customer.z) < abs(utility.z):
+    margin = 1 if customer.z.imag < 0 else 2
+    if roles.utility_drives and margin * abs(customer.z) < abs(utility.z):
         return "sensor_reversed"
     if not _within(utility, RELIABLE_RADIUS):
         return "imprecise" if math.isfinite(customer.variance) else "not_separable"
