@@ -35,8 +35,9 @@ size_t pyharm_cauchy_size(uint32_t count, const pyharm_cauchy_options *options) 
 
 /* One component at a time, or the compiler would call memcpy. */
 static void copy(pyharm_cauchy_mixture *to, const pyharm_cauchy_mixture *from) {
-    for (to->count = 0; to->count < from->count; ++to->count) {
-        to->components[to->count] = from->components[to->count];
+    to->count = from->count;
+    for (uint32_t k = 0; k < to->count; ++k) {
+        to->components[k] = from->components[k];
     }
 }
 
@@ -51,7 +52,7 @@ static void split(pyharm_cauchy_mixture *mixture) {
     pyharm_cauchy_component *wide = &mixture->components[mixture->count++];
     pyharm_cauchy_component *narrow = mixture->components;
     for (pyharm_cauchy_component *other = narrow; other < wide; ++other) {
-        narrow = other->weight > narrow->weight ? other : narrow;
+        narrow = float_is_below(narrow->weight, other->weight) ? other : narrow;
     }
     narrow->weight *= 0.5F;
     *wide = *narrow;
@@ -68,7 +69,7 @@ static void start(pyharm_cauchy_mixture *mixture, const pyharm_robust_line *line
     pyharm_cauchy_component *first = mixture->components;
     mixture->count = 1;
     first->weight = 1.0F;
-    first->z_utility = line->slope;
+    first->z_utility = cx_copy(&line->slope);
     first->centre = cx(0.0F, 0.0F);
     first->scatter[0] = first->scatter[2] = line->median_power + LEAST_SCATTER;
     first->scatter[1] = 0.0F;
@@ -85,14 +86,13 @@ static bool grow(const pyharm_cloud *cloud, const pyharm_cauchy_options *options
     bool converged = pyharm_mixture_improve(&task, best);
 
     const bool choose = options->components == 0;
-    const uint32_t most = choose ? PYHARM_CAUCHY_MAX_COMPONENTS : options->components;
     const uint32_t points = cloud->count / task.stride;
     const float penalty = 0.5F * PARAMETERS_PER_COMPONENT * pyharm_log((float)points);
-    if (most > 1) {
+    if (options->components != 1) {
         task.least_scatter +=
             1e-4F * (best->components[0].scatter[0] + best->components[0].scatter[2]);
     }
-    while (best->count < most) {
+    while (best->count != options->components && best->count < PYHARM_CAUCHY_MAX_COMPONENTS) {
         const float to_beat = task.log_likelihood + penalty;
         copy(trial, best);
         split(trial);

@@ -31,7 +31,8 @@ PYHARM_OUTLINE float damping(uint32_t pass) {
 
 /* The complex inner product y* x. */
 static void inner(const pyharm_point *x, const pyharm_point *y, pyharm_complex *product) {
-    *product = cx_add(cx_mul_conj(x->part[0], y->part[0]), cx_mul_conj(x->part[1], y->part[1]));
+    product->re = pyharm_point_dot(x, y);
+    product->im = cx_mul_conj(x->part[0], y->part[0]).im + cx_mul_conj(x->part[1], y->part[1]).im;
 }
 
 /* x += factor * y */
@@ -55,7 +56,8 @@ static void complex_update(const pyharm_cloud *cloud, const pyharm_point *w, pyh
         const float g = 1.0F / float_sqrt(SOFTNESS + cx_norm(y));
         const pyharm_complex pull = cx_scale(cx_conj(y), g);
         curvature += g - 0.5F * g * cx_norm(pull); /* g' = -g^3 / 2 */
-        twist = cx_add(twist, cx_scale(cx_mul(pull, pull), 0.5F * g / (float)cloud->count));
+        const pyharm_complex damped = cx_scale(pull, 0.5F * g / (float)cloud->count);
+        pyharm_add_product(&twist, &pull, &damped);
         add_multiple(update, &pull, x);
         add_multiple(&pseudo, &y, x);
     }
@@ -107,7 +109,7 @@ static float real_update(const pyharm_cloud *cloud, pyharm_point *w, const pyhar
     for (const pyharm_point *x = cloud->points; x < cloud_end(cloud); ++x) {
         const float y = pyharm_point_dot(w, x);
         const float g = 1.0F / float_sqrt(SOFTNESS + y * y);
-        along += g * y * y - SOFTNESS * g * g * g;
+        along += g * (y * y - SOFTNESS * g * g);
         pyharm_point_add(&pull, g * y, x);
     }
     float moved = 0.0F;
@@ -152,7 +154,7 @@ static void separate(const pyharm_cloud *cloud, const pyharm_fastica_options *op
     sources.count = real ? AXES : 2;
     sources.converged = real ? separate_real(cloud, options->max_iterations, columns)
                              : separate_complex(cloud, options->max_iterations, columns);
-    for (int k = 0; k < sources.count; ++k) {
+    for (int k = 0; k < (real ? AXES : 2); ++k) {
         pyharm_powers(columns[k].part, &sources.powers[k]);
     }
     (void)pyharm_sources_assign(&sources, cloud, finding);
@@ -160,13 +162,13 @@ static void separate(const pyharm_cloud *cloud, const pyharm_fastica_options *op
 
 /* Whether the customer's impedance has a small standard error, as judged from how far the quarters
  * of the series stray from it. This uses up the cloud. */
-static bool customer_is_steady(const pyharm_cloud *cloud, const pyharm_fastica_options *options,
+static bool customer_is_steady(pyharm_cloud *cloud, const pyharm_fastica_options *options,
                                const pyharm_complex *z_customer) {
     float squares = 0.0F;
+    cloud->count /= QUARTERS;
     for (uint32_t k = 0; k < QUARTERS; ++k) {
         pyharm_cloud quarter = *cloud;
-        quarter.count /= QUARTERS;
-        quarter.points += k * quarter.count;
+        cloud->points += cloud->count;
         if (quarter.count < PYHARM_METHOD_MIN_SAMPLES || !pyharm_cloud_whiten(&quarter)) {
             return false;
         }

@@ -1,5 +1,6 @@
 #include "pyharm/minnorm.h"
 
+#include "common/outline.h"
 #include "methods/call.h"
 #include "methods/tally.h"
 #include "methods/tridiagonal.h"
@@ -12,7 +13,7 @@ void pyharm_minnorm_defaults(pyharm_minnorm_options *options) {
     options->step = 0;
 }
 
-static uint32_t window_length(uint32_t count, const pyharm_minnorm_options *options) {
+PYHARM_OUTLINE uint32_t window_length(uint32_t count, const pyharm_minnorm_options *options) {
     return options->window == 0 || options->window > count ? count : options->window;
 }
 

@@ -36,11 +36,11 @@ static void sight(const pyharm_cauchy_component *component, const pyharm_point *
 static void expect(pyharm_mixture_task *task, const pyharm_cauchy_mixture *mixture) {
     const uint32_t count = mixture->count;
     pyharm_mixture_sums *sums = task->sums;
-    for (uint32_t k = 0; k < count; ++k) {
+    for (uint32_t k = 0; k < PYHARM_CAUCHY_MAX_COMPONENTS; ++k) {
         sums[k].share = 0.0F;
         pyharm_moments_clear(&sums[k].moments);
     }
-    task->log_likelihood = 0.0F;
+    float log_likelihood = 0.0F;
     for (uint32_t n = 0; n < task->cloud->count; n += task->stride) {
         sighting seen[PYHARM_CAUCHY_MAX_COMPONENTS];
         float total = TINY;
@@ -53,8 +53,9 @@ static void expect(pyharm_mixture_task *task, const pyharm_cauchy_mixture *mixtu
             sums[k].share += gamma;
             pyharm_moments_include(&sums[k].moments, &seen[k].residual, gamma * seen[k].nearness);
         }
-        task->log_likelihood += pyharm_log(total);
+        log_likelihood += pyharm_log(total);
     }
+    task->log_likelihood = log_likelihood;
 }
 
 /* The paper's (27), for the change s of the slope. The inverse of the scatter takes an error e to

@@ -18,7 +18,9 @@ float pyharm_ranked(const float *values, uint32_t count, uint32_t rank) {
         for (uint32_t n = 0; n < count; ++n) {
             below += key_of(values[n]) < (key | bit);
         }
-        key |= below <= rank ? bit : 0U;
+        if (below <= rank) {
+            key |= bit;
+        }
     }
     return float_from_bits((key & SIGN_BIT) != 0 ? key ^ SIGN_BIT : ~key);
 }

@@ -60,7 +60,7 @@ static pyharm_complex binary_slope(const pyharm_cloud *cloud, const pyharm_serie
         pyharm_point basis[AXES];
         pyharm_moments_whiten(&moments, basis, 0);
         const float gain = basis[2].axis[2];
-        slope.axis[k] = float_is_positive(gain)
+        slope.axis[k] = float_bits(gain) != 0
                             ? -gain * pyharm_point_dot(&basis[2], &moments.product[3])
                             : float_nan();
     }
@@ -102,7 +102,7 @@ static void fit_segments(const pyharm_series *series, const pyharm_regression_op
         fit_whole(&segment, options->form, points, &finding);
         if (finding.outcome == PYHARM_OUTCOME_FOUND &&
             pyharm_cloud_load(&cloud, &segment, span_of(options->form), points, &finding)) {
-            fits->z[fits->count] = finding.fit.z_utility;
+            fits->z[fits->count] = cx_copy(&finding.fit.z_utility);
             fits->merit[fits->count++] = options->selection == PYHARM_SELECT_VARIANCE
                                              ? cloud.unit[CURRENT]
                                              : r_squared(&cloud);

@@ -84,7 +84,7 @@ static float separate(resampler *from, bool at_random, pyharm_finding *finding) 
 /* Infinite if a replicate had no value. */
 static float variation(const pyharm_tally *tally) {
     const float cv = float_sqrt(tally->variance / cx_norm(tally->mean));
-    return pyharm_is_finite(cv) ? cv : float_infinity();
+    return float_is_below(cv, float_infinity()) ? cv : float_infinity();
 }
 
 /* The resistance and the reactance that have this rank among the replicates. */
@@ -158,7 +158,8 @@ pyharm_status pyharm_rica(const pyharm_series *series, const pyharm_rica_options
         analyse(&from, finding, report);
     } else if (finding->outcome == PYHARM_OUTCOME_FOUND) {
         /* One source drives everything, and every replicate would give the same. */
-        report->low = report->high = finding->fit.z_utility;
+        report->low.re = report->high.re = finding->fit.z_utility.re;
+        report->low.im = report->high.im = finding->fit.z_utility.im;
         report->cv = report->utility_correlation = 0.0F;
         report->customer_correlation = 1.0F;
     }

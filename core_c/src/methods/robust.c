@@ -115,7 +115,7 @@ bool pyharm_robust_fit(pyharm_cloud *cloud, const pyharm_series *series, pyharm_
         pyharm_cloud_rescale(cloud, k, typical);
     }
     drop_wild_points(cloud);
-    int passes = 0;
+    uint32_t passes = 0;
     while (passes < MAX_ITERATIONS && correct(cloud, line, passes == 0)) {
         line->median_power = ranked_power(cloud, line, VOLTAGE, cloud->count / 2);
         ++passes;

@@ -16,7 +16,8 @@ bool pyharm_sources_load(pyharm_cloud *cloud, const pyharm_series *series, uint3
     if (!pyharm_cloud_load(cloud, series, span, points, finding)) {
         return false;
     }
-    if (cloud->unit[VOLTAGE] <= LINE_WIDTH * cx_abs(cloud->z) * cloud->unit[CURRENT]) {
+    if (float_is_within(cloud->unit[VOLTAGE], 0.0F,
+                        LINE_WIDTH * cx_abs(cloud->z) * cloud->unit[CURRENT])) {
         pyharm_call_end(finding, &cloud->z, true);
         return false;
     }

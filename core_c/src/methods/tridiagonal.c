@@ -49,9 +49,6 @@ bool pyharm_tridiagonal_solve(const pyharm_series *series, float weight, pyharm_
     pyharm_complex total = cx(0.0F, 0.0F); /* of z - last, to spare digits */
     float present = 0.0F;
     for (uint32_t n = series->count; n-- > 0;) {
-        if (n + 1 < series->count) {
-            here = cx_add(z[n], cx_mul(background[n], here));
-        }
         const pyharm_complex source = cx_add(series->v[n], cx_mul(here, series->i[n]));
         if (pyharm_is_finite(source.re + source.im)) {
             z[n] = here;
@@ -60,6 +57,9 @@ bool pyharm_tridiagonal_solve(const pyharm_series *series, float weight, pyharm_
             present += 1.0F;
         } else {
             z[n].re = z[n].im = background[n].re = background[n].im = float_nan();
+        }
+        if (n > 0) {
+            here = cx_add(z[n - 1], cx_mul(background[n - 1], here));
         }
     }
     *mean = cx_add(last, cx(total.re / present, total.im / present));

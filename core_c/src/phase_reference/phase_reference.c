@@ -41,12 +41,12 @@ static void add_difference(pyharm_reference_fit *fit, const window *change, bool
     const window *before = &fit->change;
     const float keep = fit->sums[MAGNITUDE][COUNT] < FADE_TERMS ? 1.0F : 0.5F;
     const pyharm_complex step = cx_sub(change->admittance, before->admittance);
-    accumulate(fit->sums[MAGNITUDE], keep, step.re, -step.im,
+    accumulate(fit->sums[MAGNITUDE], keep, -step.re, step.im,
                change->magnitude - before->magnitude);
     if (has_phase) {
         const int32_t bend = (int32_t)(change->phase - before->phase);
         accumulate(fit->sums[ANGLE], keep, step.im, step.re,
-                   (float)bend * (PYHARM_TWO_PI / 4294967296.0F));
+                   (float)bend * (-PYHARM_TWO_PI / 4294967296.0F));
     }
     /* The slope of a step belongs to the admittance halfway through it. */
     const pyharm_complex level = cx_add(fit->last.admittance, cx_scale(step, 0.25F));
@@ -77,7 +77,7 @@ void pyharm_reference_fit_add(pyharm_reference_fit *fit, pyharm_complex v1, pyha
     fit->last = now;
 }
 
-static pyharm_complex reciprocal(pyharm_complex z) {
+PYHARM_OUTLINE pyharm_complex reciprocal(pyharm_complex z) {
     return cx(z.re / cx_norm(z), -z.im / cx_norm(z));
 }
 
@@ -120,10 +120,10 @@ pyharm_reference_impedance pyharm_reference_fit_result(const pyharm_reference_fi
         solve(both, &line);
         model_error = 0.01F;
     }
-    /* -1 / Z1 = 1 / slope + Y */
+    /* 1 / Z1 = -1 / slope - Y, and the regressions give -slope. */
     const pyharm_complex level =
         cx(fit->weighted_admittance.re / activity, fit->weighted_admittance.im / activity);
-    const pyharm_complex z = cx_neg(reciprocal(cx_add(reciprocal(line.slope), level)));
+    const pyharm_complex z = reciprocal(cx_sub(reciprocal(line.slope), level));
     const float size = cx_abs(z);
 
     /* Two standard errors, of terms that overlap and so count for half. And a load of constant
@@ -138,7 +138,7 @@ pyharm_reference_impedance pyharm_reference_fit_result(const pyharm_reference_fi
     if (magnitude[COUNT] >= FEWEST_TERMS && float_bits(radius / size) <= float_bits(0.5F) &&
         size * cx_abs(level) <= LARGEST_DROP) {
         result.found = true;
-        result.reversed = float_max(z.re, z.im) < radius;
+        result.reversed = z.re < radius && z.im < radius;
         result.impedance = z;
         result.radius = radius;
     }
