@@ -64,6 +64,12 @@ def test_a_customer_impedance_that_the_data_do_not_determine_is_withheld(circuit
         assert fit(*gaussian(seed), method, **options).z_customer is None
 
 
+@pytest.mark.parametrize("form", ["complex", "real"])
+def test_a_random_separation_does_not_pass_for_steady_by_its_stronger_source(form):
+    fits = (fit(*gaussian(seed), "fastica", form=form) for seed in range(300))
+    assert all(found.z_customer is None for found in fits)
+
+
 @pytest.mark.parametrize(("method", "options"), FORMS)
 def test_the_fast_part_is_free_of_a_daily_curve_that_both_sides_share(circuit, method, options):
     day = 9 * np.sin(np.arange(3000) / 400)

@@ -6,7 +6,8 @@
  * current; the angle of the impedance plays no part. The customer's impedance is withheld unless
  * both are passive and its coefficient of variation (CV) is small: at most max_cv over the
  * bootstrap replicates for rica, and 0.15 as judged from the four quarters of the series for
- * fastica. See method.h for the use of the functions.
+ * fastica, which counts the CVs of both impedances together. See method.h for the use of the
+ * functions.
  */
 #ifndef PYHARM_ICA_H
 #define PYHARM_ICA_H

@@ -4,9 +4,9 @@
 #include "methods/moments.h"
 #include "methods/sources.h"
 
-#define TOLERANCE       1e-8F /* on the squared sine of the angle that a pass turns a row by */
-#define MAX_CUSTOMER_CV 0.15F
-#define QUARTERS        4U
+#define TOLERANCE 1e-8F /* on the squared sine of the angle that a pass turns a row by */
+#define MAX_CV    0.15F
+#define QUARTERS  4U
 
 /* Both forms use the contrast sqrt(SOFTNESS + |y|^2), which an outlier moves little. */
 #define SOFTNESS 1.0F
@@ -160,10 +160,16 @@ static void separate(const pyharm_cloud *cloud, const pyharm_fastica_options *op
     (void)pyharm_sources_assign(&sources, cloud, finding);
 }
 
-/* Whether the customer's impedance has a small standard error, as judged from how far the quarters
- * of the series stray from it. This uses up the cloud. */
-static bool customer_is_steady(pyharm_cloud *cloud, const pyharm_fastica_options *options,
-                               const pyharm_complex *z_customer) {
+/* The squared distance of z from `whole`, relative to it. */
+PYHARM_OUTLINE float stray(const pyharm_complex *z, const pyharm_complex *whole) {
+    return cx_norm(cx_sub(*z, *whole)) / cx_norm(*whole);
+}
+
+/* Whether both impedances have a small standard error, as judged from how far the quarters of the
+ * series stray from them. The stronger source's alone is steady even if the separation is random.
+ * This uses up the cloud. */
+static bool is_steady(pyharm_cloud *cloud, const pyharm_fastica_options *options,
+                      const pyharm_fit *fit) {
     float squares = 0.0F;
     cloud->count /= QUARTERS;
     for (uint32_t k = 0; k < QUARTERS; ++k) {
@@ -174,10 +180,10 @@ static bool customer_is_steady(pyharm_cloud *cloud, const pyharm_fastica_options
         }
         pyharm_finding part;
         separate(&quarter, options, &part);
-        squares += cx_norm(cx_sub(part.fit.z_customer, *z_customer));
+        squares += stray(&part.fit.z_utility, &fit->z_utility);
+        squares += stray(&part.fit.z_customer, &fit->z_customer);
     }
-    const float limit = QUARTERS * (QUARTERS - 1) * MAX_CUSTOMER_CV * MAX_CUSTOMER_CV;
-    return float_is_below(squares / cx_norm(*z_customer), limit);
+    return float_is_below(squares, QUARTERS * (QUARTERS - 1) * MAX_CV * MAX_CV);
 }
 
 pyharm_status pyharm_fastica(const pyharm_series *series, const pyharm_fastica_options *options,
@@ -189,8 +195,7 @@ pyharm_status pyharm_fastica(const pyharm_series *series, const pyharm_fastica_o
     if (status == PYHARM_OK &&
         pyharm_sources_load(&cloud, series, options->span, workspace, finding)) {
         separate(&cloud, options, finding);
-        pyharm_sources_vet_customer(finding,
-                                    customer_is_steady(&cloud, options, &finding->fit.z_customer));
+        pyharm_sources_vet_customer(finding, is_steady(&cloud, options, &finding->fit));
     }
     return status;
 }
