@@ -89,9 +89,10 @@ static bool climb(const pyharm_point form[AXES], pyharm_point frame[FRAME], floa
     const float even = 1.0F + *partner;
     const float odd = 1.0F - *partner;
     for (int pass = 0; pass < MAX_ITERATIONS; ++pass) {
-        pyharm_point blend = frame[HERE];
+        pyharm_point blend;
         pyharm_point image;
-        pyharm_point_scale(&blend, even);
+        pyharm_point_clear(&blend);
+        pyharm_point_add(&blend, even, &frame[HERE]);
         pyharm_point_add(&blend, odd, &frame[CENTRE]);
         pyharm_point_map(form, &blend, &image);
         adjugate(&image, TO_PROBE, &frame[AHEAD]);

@@ -100,13 +100,13 @@ static float maximise(pyharm_cauchy_component *component, pyharm_moments *moment
         cx((scatter[RE_RE] - scatter[IM_IM]) / trace, 2.0F * scatter[RE_IM] / trace);
 
     const pyharm_complex change = slope_change(product, power, oval);
-    pyharm_complex *shift = &moments->sum.part[VOLTAGE];
-    pyharm_add_product(shift, &change, &moments->sum.part[CURRENT]);
+    const pyharm_complex shift =
+        cx_add(moments->sum.part[VOLTAGE], cx_mul(change, moments->sum.part[CURRENT]));
     component->z_utility = cx_add(component->z_utility, change);
-    component->centre = cx_add(component->centre, *shift);
+    component->centre = cx_add(component->centre, shift);
 
     const float growth = 1.0F - old_trace / trace;
-    const float moved = cx_norm(change) * power + cx_norm(*shift);
+    const float moved = cx_norm(change) * power + cx_norm(shift);
     const float rounding = 1e-13F * (slope_power + cx_norm(component->centre));
     return (moved - rounding) / trace + growth * growth;
 }

@@ -135,7 +135,9 @@ static void select_segments(const segment_fits *fits, const pyharm_regression_op
         /* Impedances that agree to rounding pass, whatever the ratio of their variances. */
         const float most_variance = 0.2F * kept.variance + 1e-10F * cx_norm(kept.mean);
         keep_segments(fits, pyharm_ranked(fits->merit, fits->count, fits->count - tenth), &kept);
-        kept.count = float_is_within(kept.variance, 0.0F, most_variance) ? kept.count : 0;
+        if (!float_is_within(kept.variance, 0.0F, most_variance)) {
+            return;
+        }
     }
     pyharm_tally_conclude(&kept, finding);
 }

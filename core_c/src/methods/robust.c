@@ -92,10 +92,12 @@ static float ranked_power(const pyharm_cloud *cloud, const pyharm_robust_line *l
 /* Leaves out the points whose squares would overflow. */
 static void drop_wild_points(pyharm_cloud *cloud) {
     const pyharm_point *end = cloud_end(cloud);
-    cloud->count = 0;
+    pyharm_point *kept = cloud->points;
     for (const pyharm_point *point = cloud->points; point < end; ++point) {
         if (float_is_below(pyharm_point_dot(point, point), HUGE_POWER)) {
-            cloud->points[cloud->count++] = *point;
+            *kept++ = *point;
+        } else {
+            --cloud->count;
         }
     }
 }
