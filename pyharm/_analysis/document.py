@@ -55,6 +55,7 @@ def describe_recording(source: Recording | PhasorTable, census: Census) -> Json:
         "duration": (waveforms and waveforms.duration) or census.last_time,
         "nominal": source.nominal,
         "frequency": json_number(census.frequency()),
+        "warnings": list(source.warnings),
     }
 
 
