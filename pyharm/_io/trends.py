@@ -14,6 +14,7 @@ from pyharm._io.phasor_table import HIGHEST_ORDER, PhasorChunk, PhasorTable, Win
 from pyharm._io.storage import Context
 from pyharm._io.tables.harmonic_headings import THD, Harmonic, Part
 from pyharm._io.text.dates import after
+from pyharm._io.trend_times import distinct_times, mark_gaps, usual_step
 
 _RELATIVE = {PERCENT: 0.01, "pu": 1.0}
 _CHUNK = 512  # windows
@@ -65,7 +66,7 @@ def build_table(trend: Trend, context: Context) -> PhasorTable:
     harmonic_angles = any(_is_complex(p) for s in series for h, p in s.columns.items() if h > 1)
     if not harmonic_angles and any(order > 1 for one in series for order in one.columns):
         has_angles, orders = False, sorted({order for one in series for order in one.columns})
-    time = _distinct_times(trend.time, context)
+    time = distinct_times(trend.time, context)
     origin = float(time[np.isfinite(time)][0])
     start = after(trend.epoch, origin)
     time = np.nan_to_num(time - origin if start else time)
@@ -86,24 +87,6 @@ def build_table(trend: Trend, context: Context) -> PhasorTable:
 
 def _names_orders(columns: Iterable[Harmonic | None]) -> bool:
     return any(harmonic and harmonic.order not in (None, THD) for harmonic in columns)
-
-
-def _distinct_times(time: Floats, context: Context) -> Floats:
-    """Windows that share a rounded time are spread evenly over its last digit."""
-    rows = np.arange(len(time), dtype=np.float64)
-    known = time[np.isfinite(time)]
-    if not len(known) or (len(known) > 1 and not np.ptp(known)):
-        context.remarks.note("the table has no times, so its rows are taken to be 0.2 s apart")
-        return rows * 0.2 + (known[0] if len(known) else 0)
-    firsts = np.flatnonzero(np.r_[True, np.diff(time) != 0])
-    if len(firsts) > 0.75 * len(time):
-        return time
-    counts = np.diff(np.r_[firsts, len(time)])
-    usual = np.quantile(counts, 0.75, method="higher")
-    places = rows - np.repeat(firsts, counts)
-    places[: counts[0]] += max(0, usual - counts[0])  # the table began within that digit
-    fractions: Floats = places / np.repeat(np.maximum(counts, usual), counts)
-    return time + usual_step(time) * fractions
 
 
 def _is_complex(parts: dict[Part, int]) -> bool:
@@ -195,19 +178,21 @@ class _Converter:
         unstated = [
             order for order, column in sizes.items() if not self._units[column] and order > 1
         ]
-        first = self._trial[:, sizes[1]] if 1 in sizes else None
         if choice == "absolute":
             return relative
-        if first is not None and 1 not in relative:
-            if not self._units[sizes[1]] and np.nanmax(np.abs(first - 100)) < 1e-3:
-                return relative | dict.fromkeys([1, *unstated], 0.01)
-        elif first is not None and one.rms is None:
-            if abs(np.nanmedian(first) * relative[1] - 1) > 0.15:
-                self._context.remarks.note("order 1 is far from 100 %, so it is taken as absolute")
-                del relative[1]
+        first = self._trial[:, sizes[1]] if 1 in sizes else np.zeros(1)
+        if np.nanmax(np.abs(first - 100)) < 1e-3 and not self._units[sizes[1]]:
+            return relative | dict.fromkeys([1, *unstated], 0.01)
+        if (
+            1 in relative
+            and one.rms is None
+            and abs(float(np.nanmedian(first)) * relative[1] - 1) > 0.15
+        ):
+            self._context.remarks.note("order 1 is far from 100 %, so it is taken as absolute")
+            del relative[1]
         percent = choice == "percent" or self._adds_up_to_thd(one, [sizes[h] for h in unstated])
         has_angles = any(map(_is_complex, one.columns.values()))
-        if unstated and percent is None and one.rms is not None and first is None and has_angles:
+        if unstated and percent is None and one.rms is not None and 1 not in sizes and has_angles:
             raise InputError(
                 f"the harmonics of '{one.name}' have no unit, and may be absolute or in percent of "
                 "the fundamental; give --magnitude-unit absolute or --magnitude-unit percent"
@@ -290,6 +275,7 @@ def _combine(parts: dict[Part, int], numbers: Floats) -> Complexes:
     if "real" in parts and "imaginary" in parts and "angle" not in parts:
         return np.asarray(numbers[:, parts["real"]] + 1j * numbers[:, parts["imaginary"]])
     size = numbers[:, parts.get("magnitude", parts.get("real", 0))]
+    size = np.where(size < 0, np.nan, size)  # such as -999 for a missing value
     return np.asarray(size * np.exp(1j * (numbers[:, parts["angle"]] if "angle" in parts else 0)))
 
 
@@ -311,27 +297,3 @@ def _reference(
         )
     voltages = [channel for channel in channels if channel.quantity == "voltage"]
     return "fundamental" if zeros and zeros == voltages[:1] else None
-
-
-def usual_step(time: Floats) -> float:
-    steps = np.diff(time)
-    return (
-        float(np.quantile(steps[steps > 0], 0.75, method="lower")) if (steps > 0).any() else np.inf
-    )
-
-
-def mark_gaps(chunks: Iterator[PhasorChunk], step: float) -> Iterator[PhasorChunk]:
-    """Put a window of NaN where time leaps between two sound windows."""
-    last_time, last_flags = np.nan, 0
-    for chunk in chunks:
-        before = np.r_[last_time, chunk.time[:-1]]
-        sound = (np.r_[last_flags, chunk.flags[:-1]] == 0) & (chunk.flags == 0)
-        leaps = np.flatnonzero(((chunk.time - before > 1.5 * step) | (chunk.time < before)) & sound)
-        last_time, last_flags = chunk.time[-1], chunk.flags[-1]
-        yield PhasorChunk(
-            np.insert(chunk.time, leaps, (before[leaps] + chunk.time[leaps]) / 2),
-            np.insert(chunk.frequency, leaps, np.nan),
-            np.insert(chunk.flags, leaps, 0),
-            np.insert(chunk.values, leaps, complex(np.nan, np.nan), axis=0),
-            None if chunk.phase is None else np.insert(chunk.phase, leaps, np.nan),
-        )

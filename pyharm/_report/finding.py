@@ -20,6 +20,8 @@ from pyharm._report.periods import change_times, periods_of
 
 _MOST = 0.6  # a bare majority is better told as "both"
 _CLEAR = 0.1  # a share beyond doubt
+_LEAST_COVERAGE = 0.02  # below it, an overall share would be that of a stray order
+_WARNINGS_SHOWN = 3
 _FLAGGED = 0.1  # of the windows: worth a sentence
 _OFF_LINE = 1.3  # a factor from the short-circuit line that is worth a sentence
 _LONGEST_LIST = 36  # characters
@@ -37,7 +39,7 @@ def find(document: Json, pairs: list[Pair]) -> Finding:
     phases = phases_of(pairs)
     share = overall_share(phases)
     statements = [
-        *_about_share(share),
+        *_about_share(share, document["recording"]["rate"] is None),
         *_about_strongest_order(phases),
         *_about_limits(phases),
     ]
@@ -62,7 +64,7 @@ def overall_share(phases: list[Pair]) -> Json | None:
         if (share := customer_share(result)) and is_decisive(result)
     ]
     covered = sum(weight for weight, _ in known)
-    if not covered:
+    if covered <= _LEAST_COVERAGE * total:
         return None
     means = {
         key: sum(weight * share[key] for weight, share in known) / covered
@@ -89,12 +91,13 @@ def _headline(phases: list[Pair], share: Json | None) -> str:
     return "This recording does not settle which side causes most of the harmonic voltage."
 
 
-def _about_share(share: Json | None) -> Iterator[str]:
+def _about_share(share: Json | None, is_table: bool) -> Iterator[str]:
     if share:
+        whole = "the distortion at the table's orders" if is_table else "the distortion"
         yield (
             f"The customer's share is {words.percent(share['value'])} "
             f"({words.percent_range(share)}) over the orders that could be assessed. They carry "
-            f"{words.percent(math.floor(100 * share['coverage']) / 100)} of the distortion."
+            f"{words.percent(math.floor(100 * share['coverage']) / 100)} of {whole}."
         )
 
 
@@ -218,3 +221,10 @@ def _warnings(document: Json, phases: list[Pair]) -> Iterator[str]:
     if quality["valid"] < (1 - _FLAGGED) * quality["windows"]:
         usable = words.percent(quality["valid"] / quality["windows"])
         yield f"Only {usable} of the recording could be used; see Data quality."
+    # Those about scales are told above.
+    remarks = [
+        text for text in document["recording"].get("warnings", []) if "in counts" not in text
+    ]
+    yield from (f"About the input: {text}." for text in remarks[:_WARNINGS_SHOWN])
+    if len(remarks) > _WARNINGS_SHOWN:
+        yield "Data quality lists further doubts about the input."

@@ -142,6 +142,7 @@ def by_order(key=lambda order: order, values=VALUES):
     ("header", "key"),
     [
         ("t,Harmonic #,Voltage,Angle,Current,Angle", int),
+        ("t,Oberschwingung,U,Winkel,I,Winkel", int),
         ("t,order,Vh,Vh_phase,Ih,Ih_phase", {1: "Fund", 5: "5th", 7: "7th"}.get),
         ("t,h,voltage_V,voltage_angle_deg,current_A,current_angle_deg", int),
     ],
@@ -159,7 +160,7 @@ def test_long_by_frequency(tmp_path, frequency, nominal):
     check(table)
 
 
-@pytest.mark.parametrize(("column", "names"), [("site", ["north", "south"]), ("meter_id", [5, 7])])
+@pytest.mark.parametrize(("column", "names"), [("site", ["north", "south"]), ("feeder", [11, 12])])
 @pytest.mark.parametrize("by_time", [True, False])
 def test_rows_of_two_meters_are_not_mixed(tmp_path, column, names, by_time):
     rows = [[*row, names[k]] for k in (0, 1) for row in by_order(values=VALUES * (k + 1))]
@@ -176,6 +177,12 @@ def test_times_that_are_rounded_to_the_minute_are_spread(tmp_path):
     table = open_recording(write(tmp_path, text_of(wide(POLAR, times=times))))
     assert table.start == START + timedelta(seconds=15)
     check(table)
+
+
+def test_a_negative_magnitude_is_a_missing_value(tmp_path):
+    rows, expected = wide(POLAR), VALUES.copy()
+    rows[4][3], expected[3, 0, 1] = -999, np.nan
+    check(open_recording(write(tmp_path, text_of(rows))), expected)
 
 
 def test_a_header_of_four_rows(tmp_path):

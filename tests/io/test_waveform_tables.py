@@ -57,6 +57,10 @@ LAYOUTS = {
     "a row under the units": "Time,Va,Ia\ns,kV,A\n,Smp,Smp\n" + IN_KV,
     "units joined to inputs": "Time(s),CH1V,CH2A\n" + PLAIN,
     "Volt over a current": "Vertical Units,CH1:V,CH2:A\nSource,CH1,CH2\nSecond,Volt,Volt\n" + PLAIN,
+    "a clock that overflows": "micros,Va,Ia\n"
+    + lines("{},{:.4f},{:.4f}", (N * 200 - 50_000) % 2**32, V, I),
+    "seconds of the minute": "Second,Va,Ia\n"
+    + lines("{:.4f},{:.4f},{:.4f}", (T - 0.05) % 60, V, I),
     "A1 for amperes": "Time,V1,A1\n" + PLAIN,
     "a simulator's names": "Time,Vsa,Isa\n" + PLAIN,
     "a unit in the rate's key": "SampleRate_Hz,5000\nV,I\n" + lines("{:.4f},{:.4f}", V, I),

@@ -140,3 +140,17 @@ def test_the_schema_describes_every_key_of_emission(document):
         schema["$defs"][name]["additionalProperties"] = False
     assert any(result["emission"]["limits"] for result in document["results"])
     jsonschema.validate(document, schema)
+
+
+def test_a_stray_order_gives_no_overall_share(document):
+    for pair in document["pairs"]:
+        pair["voltage_spectrum"][13] /= 100
+    set_shares(document, -5.0, -0.1, orders=[13])
+    assert "orders that could be assessed" not in " ".join(finding_of(document).statements)
+
+
+def test_what_the_reader_assumed_stands_beside_the_finding(document):
+    document["recording"].update(rate=None, warnings=["radians are assumed"])
+    finding = finding_of(document)
+    assert "About the input: radians are assumed." in finding.warnings
+    assert "at the table's orders" in finding.statements[0]

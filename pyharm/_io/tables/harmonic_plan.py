@@ -24,7 +24,7 @@ _FREQUENCY = re.compile(
 _HERTZ = re.compile(r"(?<![\d.])(\d{2,4}(?:\.\d+)?)[ _]?Hz", re.I)
 _FLAG = re.compile(r"flag(s|ged)?|(is[ _])?valid", re.I)
 LABEL = re.compile(
-    r"(ch|channel|signal|quantity|variable|parameter|measurement|type|name|phase|line|conductor"
+    r"(ch|ph|channel|signal|quantity|variable|parameter|measurement|type|name|phase|line|conductor"
     r"|unit|kanal|component|part)([ _]?(name|id))?",
     re.I,
 )
@@ -53,10 +53,9 @@ class Plan:
             return _order_word(cell, self.nominal if self.by_frequency else None)
         if name.startswith("unit"):
             return f"[{cell}]"
-        if column in self.spare:
-            return re.sub(r"\d+", r"CH\g<0>n", cell)  # so that its number is not an order
         if cell.isdigit():
-            return f"L{cell}" if name.startswith(("phase", "line")) else f"CH{cell}"
+            is_phase = name.startswith(("ph", "line")) and column not in self.spare
+            return f"L{cell}" if is_phase else f"CH{cell}"
         return cell
 
     def heading(self, column: int, label: Labels) -> str:
@@ -126,7 +125,7 @@ def _plan(layout: Layout, headings: list[str]) -> Plan:
             plan.labels.append(column)
         elif _is_label(name, kind, cells):
             plan.labels.append(column)
-        elif kind is Kind.WORD or re.search(r"(?:\b|_|(?-i:[a-z](?=I)))id$", name, re.I):
+        elif kind is Kind.WORD:
             plan.spare.append(column)
         elif _FREQUENCY.fullmatch(name):
             plan.frequency = column
@@ -134,7 +133,38 @@ def _plan(layout: Layout, headings: list[str]) -> Plan:
             plan.time = column if plan.time is None and kind is Kind.NUMBER else plan.time
         elif not time_column.is_index_heading(Heading(name, "")):
             plan.values.append(column)
+    if plan.order is None and (unnamed := _unnamed_order(layout, plan)) is not None:
+        plan.order = unnamed
+        plan.values.remove(unnamed)
+        plan.labels.append(unnamed)
+    codes = [c for c in plan.values if _is_code(headings[c], layout.cells(c))]
+    plan.spare += codes
+    plan.values = [column for column in plan.values if column not in codes]
     return plan
+
+
+def _is_code(heading: str, cells: list[str]) -> bool:
+    """A few whole numbers, such as those of feeders or meters."""
+    few = 1 < len(set(cells)) <= len(cells) / 4 and all(cell.isdigit() for cell in cells)
+    own = parse_headings([heading])[0] if few else None
+    if own and re.fullmatch("phase|ph", heading, re.I):
+        return set(cells) == set("012")
+    return bool(own and own.channel and not (own.key[0] or own.order or own.part or own.unit))
+
+
+def _unnamed_order(layout: Layout, plan: Plan) -> int | None:
+    """Under any heading, small whole numbers that rise while the time stands still."""
+    clocks = layout.columns(Kind.MOMENT) + ([] if plan.time is None else [plan.time])
+    rows = [row for row in layout.first_rows if len(row) >= len(layout.kinds)]
+    first = [row for row in rows if all(row[c] == rows[0][c] for c in clocks)]
+    for column in plan.values if clocks else ():
+        cells = [row[column] for row in first] + layout.cells(column)
+        if first and all(re.fullmatch(r"[0-9]{1,2}", cell) for cell in cells):
+            orders = [int(row[column]) for row in first]
+            rising = orders == sorted(orders) and orders[0] < orders[-1]
+            if rising and "5" in cells and not parse_label(plan.headings[column]).quantity:
+                return column
+    return None
 
 
 def _is_label(name: str, kind: Kind, cells: list[str]) -> bool:

@@ -18,7 +18,7 @@ from pyharm._io.text.cells import Kind, Style
 from pyharm._io.text.layout import Layout
 from pyharm._io.text.numbers import split
 from pyharm._io.text.rows import RowReader, Rows
-from pyharm._io.trends import mark_gaps, usual_step
+from pyharm._io.trend_times import mark_gaps, usual_step
 
 _FIRST_LINE = re.compile(rf'\s*"?{SIGNATURE}\s*"?\s*?([,;\t|])\s*"?(\d{{1,9}})', re.I)
 _AFTER_TIME = re.compile(r'(?:time|flags)"? *([,;\t|])', re.I)

@@ -12,7 +12,7 @@ from pyharm._io.options import Remarks
 from pyharm._io.storage import Context
 from pyharm._io.tables import time_column
 from pyharm._io.tables.preamble import Heading
-from pyharm._io.text.dates import after
+from pyharm._io.text.dates import DAY, after
 
 
 @dataclass
@@ -114,9 +114,23 @@ class Timer:
     def seconds(self, column: Floats) -> Floats:
         values = np.where(np.abs(column) < 1e30, column, np.nan)
         known = np.flatnonzero(np.isfinite(values))
-        if self._counts and len(known):
-            values[known] = self._unwrapped(values[known])
+        if len(known):
+            values[known] = (self._unwrapped if self._counts else self._carried)(values[known])
         return (values - self._origin) * self._unit
+
+    def _carried(self, times: Floats) -> Floats:
+        """A clock may overflow, or count the seconds of the minute, hour or day."""
+        if np.isnan(self._last):
+            self._last, self._total = times[0], 0.0
+        steps = np.diff(times, prepend=self._last)
+        carries = np.zeros(len(steps))
+        moduli = (2.0**16, 2.0**32, *(cycle / self._unit for cycle in (60, 3600, DAY)))
+        for modulus in moduli if steps.min() < 0 else ():
+            rest = steps + modulus
+            carries[(rest > 0) & (rest < min(1.5 * steps.max(), modulus / 50))] = modulus
+        totals: Floats = self._total + np.cumsum(carries)
+        self._last, self._total = times[-1], totals[-1]
+        return times + totals
 
     def _unwrapped(self, counts: Floats) -> Floats:
         """A counter that falls back has wrapped; at a gap, its modulus is not needed exactly."""
