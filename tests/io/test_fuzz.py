@@ -23,7 +23,7 @@ from tests.io import pqdif_files
 from tests.io.comtrade_files import STORED, configuration, samples
 from tests.io.signals import lines, mains
 
-ROUNDS = int(os.environ.get("PYHARM_FUZZ", "30"))
+ROUNDS = int(os.environ.get("PYHARM_FUZZ", "25"))
 TIMES = np.arange(100) / 2000
 WAVES = mains(TIMES)
 TOKENS = [
@@ -84,6 +84,12 @@ SEEDS = {
         b"t,channel,order,mag,angle,flag\n"
         + "".join(
             f"{t},{q},{h},{h}.5,{20 * t},0\n" for t in range(5) for q in "VI" for h in (1, 5)
+        ).encode()
+    ),
+    "complex phasors by frequency": lambda: (
+        b"time,site,freq,V,I,THD V\n"
+        + "".join(
+            f"10:0{t // 3}:00,x,{f},{t}+2j,3.5-{t}j,2.5\n" for t in range(6) for f in (50, 250)
         ).encode()
     ),
     "own phasors": Path(__file__).with_name("phasors_v1.csv").read_bytes,

@@ -372,3 +372,9 @@ def test_own_table_gives_the_same_estimates(tmp_path, cli):
     ]
     assert estimates[0] == estimates[1]
     assert estimates[0][0][0] is not None
+
+
+def test_rows_that_come_round_are_all_seen_in_a_long_file(tmp_path):
+    text = "".join(f"{t},{50 * h},2,90,20,180\n" for t in range(130) for h in ORDERS)
+    table = open_recording(write(tmp_path, "t,freq,Vmag,Vang,Imag,Iang\n" + text))
+    assert (table.orders, table.windows) == (ORDERS, 130)

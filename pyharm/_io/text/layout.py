@@ -21,6 +21,8 @@ _RARE_SEPARATORS = (":", "~", "^")
 _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE, *_RARE_SEPARATORS)
 _HEAD_CHARACTERS = 4 * limits.MEBIBYTE
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 120, 100_000
+_GOLDEN = (5**0.5 - 1) / 2
+_DIGIT, _LETTER = re.compile(r"\d"), re.compile(r"[^\W\da-fA-F]")
 _RUN = 3  # rows in a row that mark the start of the data
 COMMENT = ("#", "//", "%", "!", ";;")
 
@@ -99,18 +101,20 @@ def _decimal(lines: list[str], separator: str, kinds: list[Kind]) -> str:
 
 
 def _sample(lines: list[str]) -> list[str]:
-    """An even choice of the lines that are mostly digits."""
-    numeric = [line for line in lines if _is_numeric(line[:400])]
-    if not numeric:
-        return []
-    count = max(8, min(_SAMPLE_LINES, _SAMPLE_CHARACTERS // len(numeric[len(numeric) // 2])))
-    # An odd step does not fall in with rows that alternate.
-    return numeric[:: len(numeric) // count | 1]
+    """A choice of the lines that are mostly digits, from all over and in their order."""
+    # Steps of the golden ratio do not fall in with rows that come round, such as three phases.
+    scattered = sorted(range(len(lines)), key=lambda number: number * _GOLDEN % 1)
+    chosen, characters = [], 0
+    for number in filter(lambda number: _is_numeric(lines[number][:400]), scattered):
+        chosen.append(number)
+        characters += len(lines[number])
+        if len(chosen) == _SAMPLE_LINES or (len(chosen) >= 8 and characters > _SAMPLE_CHARACTERS):
+            break
+    return [lines[number] for number in sorted(chosen)]
 
 
 def _is_numeric(line: str) -> bool:
-    digits = len(re.findall(r"\d", line))
-    letters = len(re.findall(r"[^\W\da-fA-F]", line))
+    digits, letters = len(_DIGIT.findall(line)), len(_LETTER.findall(line))
     return digits > 0 and 2 * digits >= letters and not line.lstrip().startswith(COMMENT)
 
 
