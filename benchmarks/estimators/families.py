@@ -141,6 +141,24 @@ def sharing(rng: Generator, common: Process, weight: float) -> Case:
     )
 
 
+def third_source(rng: Generator) -> Case:
+    """Any three processes, of which one acts on both sides."""
+    kinds: list[Process] = [white, wandering, switching, smooth, bursty, bounded]
+    customer, utility, common = (kinds[k] for k in rng.integers(len(kinds), size=3))
+    shared = rng.uniform(0.3, 1) * common(rng, 600)
+    return circuit(
+        rng,
+        lambda rng, count: customer(rng, count) + shared,
+        lambda rng, count: utility(rng, count) + shared,
+        background=10 ** rng.uniform(-1, 0.7),
+    )
+
+
+def reversed_on_any_circuit(rng: Generator) -> Case:
+    case = circuit(rng, windowed, windowed, background=1, ratio=(0.5, 5), angle=(-83, 83))
+    return replace(case, i=-case.i)
+
+
 def in_step(rng: Generator) -> Case:
     """Each source varies along one direction only, and both follow one cycle."""
     cycle = np.sin(rng.uniform(0.2, 2) * np.arange(400))
@@ -188,6 +206,7 @@ FAMILIES: dict[str, Callable[[Generator], Case]] = {
     "heavy meter noise": partial(circuit, noise=0.3, count=3000),
     "shared daily curve": partial(sharing, common=daily, weight=5),
     "shared fast changes": partial(sharing, common=bursty, weight=0.7),
+    "third source on both sides": third_source,
     "sources in step": in_step,
     "Gaussian, alike": partial(circuit, customer=white, utility=white, background=1.5),
     "idle customer": partial(circuit, customer=still, utility=crowd, background=3),
@@ -195,5 +214,6 @@ FAMILIES: dict[str, Callable[[Generator], Case]] = {
     "only noise": partial(circuit, customer=still, utility=still),
     "reversed sensor": partial(reversed_sensor, customer=switching, utility=wandering),
     "reversed sensor, both vary": partial(reversed_sensor, customer=bursty, utility=bursty),
+    "reversed sensor, Zc like Zu": reversed_on_any_circuit,
     "impedance step": partial(circuit, step=0.6 * np.exp(-0.4j)),
 }

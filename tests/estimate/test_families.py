@@ -42,6 +42,10 @@ NEVER_RELIABLE = {
     "reversed sensor, both vary": "sensor_reversed",
 }
 
+# What one order cannot show; docs/methods.md states how often these mislead.
+BLIND_SPOTS = {"third source on both sides", "reversed sensor, Zc like Zu"}
+POOR = sorted(FAMILIES.keys() - USEFUL.keys() - NEVER_RELIABLE.keys() - BLIND_SPOTS)
+
 
 @pytest.mark.parametrize("family", USEFUL)
 def test_is_accurate_and_knows_it(family):
@@ -60,7 +64,7 @@ def test_says_why_there_is_no_answer(family, cause):
     assert result.causes.count(cause) > 20
 
 
-@pytest.mark.parametrize("family", sorted(FAMILIES.keys() - USEFUL.keys() - NEVER_RELIABLE.keys()))
+@pytest.mark.parametrize("family", POOR)
 def test_rarely_misleads_where_the_data_are_poor(family):
     assert score(family, 40).misled <= 0.025
 

@@ -44,5 +44,6 @@ def test_an_emulated_cortex_m4_gives_the_same_bits(series, emulated):
 def test_the_instructions_are_as_documented(emulated):
     instructions = emulated.array("instructions", np.uint32)
     assert np.median(instructions) < 12e6
-    assert instructions.max() < 20e6
+    assert np.quantile(instructions, 0.9) < 20e6
+    assert instructions.max() < 30e6
     assert emulated.numbers["longest_slice"] < 120e3

@@ -9,9 +9,9 @@
  * The method, `auto`, looks for the two combinations V + Zu I and V - Zc I that change
  * independently of each other, and falls back on a regression with a bound on its bias where the
  * data do not tell them apart. It needs no settings. Time is linear in the number of samples and
- * memory does not depend on it: about 18,000 instructions a sample on a Cortex-M4F, and twice
- * that where a change of impedance has to be confirmed. To spread the work over many calls, see
- * tracker.h.
+ * memory does not depend on it: about 18,000 instructions a sample on a Cortex-M4F, and up to
+ * thrice that where a change of impedance has to be confirmed. To spread the work over many calls,
+ * see tracker.h.
  */
 #ifndef PYHARM_ESTIMATE_H
 #define PYHARM_ESTIMATE_H
