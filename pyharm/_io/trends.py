@@ -183,11 +183,7 @@ class _Converter:
         first = self._trial[:, sizes[1]] if 1 in sizes else np.zeros(1)
         if np.nanmax(np.abs(first - 100)) < 1e-3 and not self._units[sizes[1]]:
             return relative | dict.fromkeys([1, *unstated], 0.01)
-        if (
-            1 in relative
-            and one.rms is None
-            and abs(float(np.nanmedian(first)) * relative[1] - 1) > 0.15
-        ):
+        if 1 in relative and one.rms is None and any(map(self._is_absolute, self._series)):
             self._context.remarks.note("order 1 is far from 100 %, so it is taken as absolute")
             del relative[1]
         percent = choice == "percent" or self._adds_up_to_thd(one, [sizes[h] for h in unstated])
@@ -198,6 +194,14 @@ class _Converter:
                 "the fundamental; give --magnitude-unit absolute or --magnitude-unit percent"
             )
         return relative | dict.fromkeys(unstated if percent else [], 0.01)
+
+    def _is_absolute(self, one: _Series) -> bool:
+        """A voltage's fundamental in percent, even of the nominal one, would be near 100."""
+        column = self._sizes(one).get(1)
+        if column is None or not one.is_voltage:
+            return False
+        share = float(np.nanmedian(self._trial[:, column])) * _RELATIVE.get(self._units[column], 0)
+        return share > 0 and abs(share - 1) > 0.15
 
     def _adds_up_to_thd(self, one: _Series, columns: list[int]) -> bool | None:
         """True if the harmonics give the THD as percentages, False if as absolute values."""

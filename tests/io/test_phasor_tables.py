@@ -378,3 +378,9 @@ def test_rows_that_come_round_are_all_seen_in_a_long_file(tmp_path):
     text = "".join(f"{t},{50 * h},2,90,20,180\n" for t in range(130) for h in ORDERS)
     table = open_recording(write(tmp_path, "t,freq,Vmag,Vang,Imag,Iang\n" + text))
     assert (table.orders, table.windows) == (ORDERS, 130)
+
+
+def test_percent_of_rated_values_is_not_taken_for_amperes(tmp_path):
+    rows = by_order(values=VALUES * [[100 / 230], [4]])
+    table = open_recording(write(tmp_path, text_of([["t,h,V [%],V [deg],I [%],I [deg]"], *rows])))
+    assert [channel.unit for channel in table.channels] == ["%", "%"]
