@@ -1,5 +1,7 @@
 """TVE by order without noise: steady, under changing signals, and with a late frequency."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from benchmarks.synchrophasors.signals import ORDERS, OfTime, Wave, random_phasors, steady
@@ -10,7 +12,7 @@ from pyharm._core import phasor_kernels
 RATE = 12_800
 SHOWN = np.array([1, 5, 13, 25, 50])
 _SETTLED = 1.0  # seconds
-_STEP_AT = 1.53
+_INSTANTS = np.linspace(0, 0.2, 38)  # of an event: all over a window, and over a cycle
 _HEADINGS = [f"order {order}" for order in SHOWN]
 
 
@@ -26,43 +28,57 @@ def _tone(size: float, frequency: float) -> OfTime:
     return lambda time: size * np.cos(2 * np.pi * frequency * time)
 
 
-def _cases() -> dict[str, Wave]:
-    plain = Wave(random_phasors(np.random.default_rng(0)), steady(50.1))
-    load_step = 0.99 * np.exp(1j * np.radians(1)) - 1
+_PLAIN = Wave(random_phasors(np.random.default_rng(0)), steady(50.1))
 
-    def since(time: Floats) -> Floats:
-        return np.maximum(time - _STEP_AT, 0)
 
-    def changed(**parts: OfTime) -> Wave:
-        return Wave(plain.phasors, **{"turns": plain.turns, **parts})
-
+def _lasting() -> dict[str, Wave]:
     return {
-        "ramp, 1 Hz/s": changed(turns=_ramp),
-        "start of that ramp": changed(turns=lambda t: 50.1 * t + since(t) ** 2 / 2),
-        "amplitude 10 % at 2 Hz": changed(size=lambda t: 1 + _tone(0.1, 2)(t)),
-        "phase 0.1 rad at 2 Hz": changed(turns=lambda t: 50.1 * t + _tone(0.05 / np.pi, 2)(t)),
-        "amplitude step, 10 %": changed(size=lambda t: 1 + 0.1 * (t > _STEP_AT)),
-        "phase step, 10 degrees": changed(turns=lambda t: 50.1 * t + (t > _STEP_AT) / 36),
-        "frequency step, 0.5 Hz": changed(turns=lambda t: 50.1 * t + 0.5 * since(t)),
-        "frequency step, 0.05 Hz": changed(turns=lambda t: 50.1 * t + 0.05 * since(t)),
-        "load step, 1 degree": changed(load=lambda t: (t > _STEP_AT) * load_step),
-        "interharmonic, 1 % at 183 Hz": changed(extra=_tone(0.01 * np.sqrt(2), 183)),
-        "interharmonic, 1 % at 58 Hz": changed(extra=_tone(0.01 * np.sqrt(2), 58)),
+        "ramp, 1 Hz/s": replace(_PLAIN, turns=_ramp),
+        "amplitude 10 % at 2 Hz": replace(_PLAIN, size=lambda t: 1 + _tone(0.1, 2)(t)),
+        "phase 0.1 rad at 2 Hz": _ahead(_tone(0.05 / np.pi, 2)),
+        "interharmonic, 1 % at 183 Hz": replace(_PLAIN, extra=_tone(0.01 * np.sqrt(2), 183)),
+        "interharmonic, 1 % at 58 Hz": replace(_PLAIN, extra=_tone(0.01 * np.sqrt(2), 58)),
     }
 
 
-def changing_signals() -> None:
+def _ahead(turns: OfTime) -> Wave:
+    return replace(_PLAIN, turns=lambda t: _PLAIN.turns(t) + turns(t))
+
+
+def _events(at: float) -> dict[str, Wave]:
+    load_step = 0.99 * np.exp(1j * np.radians(1)) - 1
+    return {
+        "start of a ramp, 1 Hz/s": _ahead(lambda t: np.maximum(t - at, 0) ** 2 / 2),
+        "frequency step, 0.5 Hz": _ahead(lambda t: 0.5 * np.maximum(t - at, 0)),
+        "frequency step, 0.05 Hz": _ahead(lambda t: 0.05 * np.maximum(t - at, 0)),
+        "amplitude step, 10 %": replace(_PLAIN, size=lambda t: 1 + 0.1 * (t > at)),
+        "load step, 1 degree": replace(_PLAIN, load=lambda t: (t > at) * load_step),
+        "phase step, 10 degrees": _ahead(lambda t: (t > at) / 36),
+        "phase step, 1 degree": _ahead(lambda t: (t > at) / 360),
+    }
+
+
+def _print_worst(title: str, trials: list[dict[str, Wave]], start: float, end: float) -> None:
+    """Over all trials of each signal, the worst valid window and the most windows flagged."""
     rows = []
-    for name, wave in _cases().items():
-        x = wave.samples(RATE, 4)
+    for name in trials[0]:
+        records = [(trial[name], trial[name].samples(RATE, end)) for trial in trials]
         for label, options in ("1", {"cycles": 1}), ("10", {}), ("10 Hann", {"taper": "hann"}):
-            # Without the watch for dips, which would flag the modulated windows.
-            found, tve = wave.measure(x, RATE, voltages=[], **options)
-            settled = found.time > _SETTLED
-            flagged = np.sum(settled & ~found.valid)
-            rows.append([name, label, *_cells(tve[settled & found.valid]), str(flagged)])
-    print("Largest TVE of valid windows in percent, from 1 s after locking, 12.8 kHz")
+            tves, flagged = [], 0
+            for wave, x in records:
+                # Without the watch for dips, which would flag the modulated windows.
+                found, tve = wave.measure(x, RATE, voltages=[], **options)
+                tves.append(tve[(found.time > start) & found.valid])
+                flagged = max(flagged, int(np.sum((found.time > start) & ~found.valid)))
+            rows.append([name, label, *_cells(np.concatenate(tves)), str(flagged)])
+    print(f"Largest TVE of valid windows in percent at 12.8 kHz: {title}")
     print_table(["signal", "cycles", *_HEADINGS, "flagged"], rows, left=["signal", "cycles"])
+
+
+def changing_signals() -> None:
+    _print_worst("lasting changes, from 1 s after locking", [_lasting()], _SETTLED, 4)
+    for title, first in ("events 1 s after locking", _SETTLED), ("events while locking", 0):
+        _print_worst(title, [_events(first + at) for at in _INSTANTS], 0, first + 0.7)
 
 
 def steady_signals() -> None:

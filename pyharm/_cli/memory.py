@@ -6,8 +6,8 @@ from pyharm._cli.analysis_options import order_list
 from pyharm._cli.terminal import print_json, print_table, say
 from pyharm._core import sizes
 from pyharm._errors import InputError
-from pyharm._phasors.clock import NANO
-from pyharm._phasors.settings import CHOICES, choice, rate_in_nanohertz, whole_number
+from pyharm._phasors.settings import CHOICES, whole_number
+from pyharm._phasors.stream import PhasorStream
 
 STACK = 2048  # what the tests hold the core and the meter firmware to, together
 _MOST_CHANNELS = 8
@@ -66,23 +66,17 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _chain_size(args: argparse.Namespace) -> int:
-    rate, nanohertz = divmod(rate_in_nanohertz(args.rate), NANO)
-    cycles = args.nominal // 5 if args.cycles is None else args.cycles
-    options = {
-        "rate": rate,
-        "rate_nanohertz": nanohertz,
-        "nominal": args.nominal,
-        "channels": whole_number("--channels", args.channels, 1, _MOST_CHANNELS),
-        "cycles": whole_number("--cycles", cycles, 1, _MOST_CYCLES),
-        "filter": choice("filter", args.filter),
-        "taper": choice("taper", args.taper or ("hann" if cycles > 1 else "rectangular")),
-        "groups": args.groups,
-        "aligned": args.aligned,
-    }
-    try:
-        return sizes.phasor_chain(options)
-    except ValueError as fault:
-        raise InputError(str(fault)) from None
+    stream = PhasorStream(
+        args.rate,
+        whole_number("--channels", args.channels, 1, _MOST_CHANNELS),
+        args.nominal,
+        None if args.cycles is None else whole_number("--cycles", args.cycles, 1, _MOST_CYCLES),
+        filter=args.filter,
+        taper=args.taper or ("rectangular" if args.cycles == 1 else "hann"),
+        groups=args.groups,
+        aligned=args.aligned,
+    )
+    return stream._scalar_size()
 
 
 def _tracker_size(args: argparse.Namespace) -> int:

@@ -9,6 +9,9 @@ class Chain:
     def __init__(
         self, options: Mapping[str, float], channels: Sequence[Mapping[str, float]]
     ) -> None: ...
+    def scalar_size(self) -> int:
+        """The bytes that this chain needs on a processor without vector registers."""
+
     def run(self, samples: NDArray[np.uint8] | None, format: int, out: WindowTable) -> None:
         """Push the bytes of whole frames, or flush for None, and append the windows to `out`."""
 

@@ -41,6 +41,7 @@ cdef extern from "pyharm/phasor.h" nogil:
     void pyharm_phasor_defaults(pyharm_phasor_config *, uint32_t, uint32_t, uint32_t)
     const char *pyharm_phasor_check(const pyharm_phasor_config *)
     size_t pyharm_phasor_size(const pyharm_phasor_config *)
+    size_t pyharm_phasor_scalar_size(const pyharm_phasor_config *)
     pyharm_status pyharm_phasor_init(pyharm_phasor **, const pyharm_phasor_config *, void *, size_t)
     pyharm_status pyharm_phasor_push(pyharm_phasor *, pyharm_block *, const pyharm_window **)
     pyharm_status pyharm_phasor_flush(pyharm_phasor *, const pyharm_window **)
@@ -82,6 +83,9 @@ cdef class Chain:
 
     def __dealloc__(self):
         PyMem_Free(self.memory)
+
+    def scalar_size(self):
+        return pyharm_phasor_scalar_size(&self.config)
 
     def run(self, const uint8_t[::1] samples, uint32_t format, out):
         cdef uint64_t[::1] clock = out.clock

@@ -141,6 +141,10 @@ class PhasorStream:
                 self._start = utc - np.timedelta64(self._frame * NANO**2 // self._nanohertz, "ns")
             self._set_clock(clock_reading(utc))
 
+    def _scalar_size(self) -> int:
+        """The bytes that a meter without vector registers needs for these settings."""
+        return sum(chain.scalar_size() for chain in self._chains)
+
     def _set_clock(self, reading: int) -> None:
         for chain in self._chains:
             chain.set_time(reading)
@@ -188,9 +192,13 @@ def phasors(
     """Harmonic phasors, to order 50, of a whole record of (frames, channels).
 
     Channel 0 is the voltage that sets frequency and phase. `PhasorStream` describes the arguments
-    and the further options. A record shorter than one window gives no windows.
+    and the further options. A record shorter than one window gives no windows. For an array of
+    integers, `clip` is by default the ends of their type.
     """
     block = _as_frames(samples)
+    given = getattr(samples, "dtype", None)  # a masked block has become floats
+    if isinstance(given, np.dtype) and given.kind in "iu" and options.get("clip") is None:
+        options["clip"] = np.iinfo(given).min, np.iinfo(given).max
     stream = PhasorStream(rate, block.shape[1], nominal, cycles, reference, **options)
     return stream._take_all(block)
 

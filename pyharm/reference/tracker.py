@@ -17,8 +17,10 @@ _SHORT_MEMORY, _LONG_MEMORY, _MISS_MEMORY = 12, 40, 8
 _OUTLIERS_FROM = 6
 _WINS_TO_BE_AGILE = 2
 _MOST_BLIND = 4
-_LARGEST_SURPRISE, _EARLY_SURPRISE = single(0.05), single(0.005)
-_LARGEST_CHANGE, _EARLY_CHANGE, _STEADY_CHANGE = single(0.6), single(0.12), single(0.05)
+_LARGEST_SURPRISE, _EARLY_SURPRISE = single(0.05), single(0.001)
+_LARGEST_CHANGE, _STEADY_CHANGE = single(0.6), single(0.05)
+_EARLY_SHARE = single(0.2)
+_LOAD_WOBBLE = single(0.2)
 _LOCK_ITERATIONS = 8
 _PAIRS_FROM = 192
 _ZERO, _HALF, _ONE = single(0), single(0.5), single(1)
@@ -32,7 +34,7 @@ class Cycle:
     slip: single  # turns by which the probed cycle was longer
     jitter: single  # frames by which noise alone may bend a run of cycles
     locked: bool
-    agile: bool
+    changing: bool  # the frequency does, so a slip is not just a load step's jump
 
     @property
     def end(self) -> int:
@@ -59,7 +61,8 @@ class Tracker:
         self.period = self.reading = period
         self.slope = self.trend = self.jitter = _ZERO
         self.wobble = self.line_miss = self.reading_miss = self.spread = _ZERO
-        self.readings = self.wins = self.blind = 0
+        self.readings = self.wins = self.blind = self.outliers = 0
+        self.drifting = False
         self.locked, self.disturbed = locked, not locked
 
     def _in_frames(self, period: single) -> single:
@@ -142,6 +145,13 @@ class Tracker:
             self._hold(found, locked=not was_disturbed)
             self.disturbed = False
 
+    def _outliers_go_on(self, cut: single) -> bool:
+        """Whether this is the third outlier in a row on one side."""
+        side = int(np.sign(cut))
+        before = self.outliers * side
+        self.outliers = 2 * side if before > 0 else side
+        return before == 2
+
     def _judge(self, reading: single, wobble: single) -> single:
         """Score both predictions. Return the line's error, cut down if it is an outlier."""
         error = reading - (self.period + self.slope)
@@ -152,13 +162,18 @@ class Tracker:
         self.line_miss += gain * (abs(error) - self.line_miss)
         self.reading_miss += gain * (abs(reading_error) - self.reading_miss)
         self.wobble += gain * (wobble - self.wobble)
-        readings_win = self.reading_miss < _HALF * self.line_miss and not self._only_wobble
+        steady_size = self.wobble <= _LOAD_WOBBLE * self.line_miss
+        readings_win = self.reading_miss < _HALF * self.line_miss and steady_size
         self.wins = min(self.wins + 1, _WINS_TO_BE_AGILE) if readings_win else 0
+        kept = error
         if self.readings >= _OUTLIERS_FROM and not self._agile:
             limit = single(4) * self.spread + single(2e-7) * single(self.base)
-            error = min(max(error, -limit), limit)
-        self.spread += gain * (abs(error) - self.spread)
-        return error
+            kept = min(max(error, -limit), limit)
+        self.drifting = self._outliers_go_on(error - kept) and bool(
+            (reading_error + single(0.7) * error) * error > 0 and wobble < _LOAD_WOBBLE * abs(error)
+        )
+        self.spread += gain * (abs(kept) - self.spread)
+        return kept
 
     def _learn(self, reading: single, wobble: single) -> None:
         """The gains are those of a least-squares line through the last n readings."""
@@ -196,8 +211,9 @@ class Tracker:
             return
         reading = self._period_from(distance, single(angle(multiply(self.probe, np.conj(earlier)))))
         change = _size_change(earlier, self.probe)
-        most_change = _EARLY_CHANGE if self.readings < _OUTLIERS_FROM else _LARGEST_CHANGE
-        if change < most_change and abs(reading - expected) < _LARGEST_SURPRISE * frames:
+        tolerance = _EARLY_SHARE if self.readings < _OUTLIERS_FROM else _ONE
+        most_surprise = _LARGEST_SURPRISE * tolerance * frames
+        if change < _LARGEST_CHANGE * tolerance and abs(reading - expected) < most_surprise:
             self._learn(reading, change * frames / TWO_PI)
         else:
             self._hold(expected, locked=False)
@@ -222,7 +238,7 @@ class Tracker:
             slip=(self.reading - period) / frames,
             jitter=self.jitter,
             locked=self.locked and not (0 < self.readings < _OUTLIERS_FROM and surprised),
-            agile=self._agile,
+            changing=self._agile or self.drifting,
         )
 
 

@@ -48,7 +48,7 @@ def test_the_table_shows_the_total(cli, memory):
         ("--rate 100", "400 Hz to 1 MHz"),
         ("--rate nan", "400 Hz to 1 MHz"),
         ("--channels 9", "--channels must be a whole number from 1 to 8"),
-        ("--cycles 1 --taper hann", "a Hann window at least 2"),
+        ("--cycles 1 --taper hann", "for Hann at least 2"),
         ("--window 99999999999", "--window must be"),
         ("--spare 301", "--spare must be"),
         ("--channels 1 --orders 5", "needs a voltage and a current"),

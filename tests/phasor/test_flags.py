@@ -62,6 +62,17 @@ def test_clipping(dtype, sample, clip, flag):
     assert found.channel_flags.tolist() == only_in_the_middle_window([0, flag, 0])
 
 
+@pytest.mark.parametrize("dtype", [np.int8, np.uint8, np.uint16, np.int16])
+def test_the_ends_of_any_integer_type_are_clipped_even_under_a_mask(dtype):
+    ends = np.iinfo(dtype)
+    x = np.ma.masked_array(
+        (three_channels() / 100 + (ends.min + ends.max) / 2).astype(dtype), False
+    )
+    x[3200, 1:] = ends.min, ends.max
+    found = pyharm.phasors(x, 6400)
+    assert found.channel_flags.tolist() == only_in_the_middle_window([0, *[Flag.CLIPPED] * 2])
+
+
 @pytest.mark.parametrize(
     ("level", "flag"), [(0.92, 0), (0.87, Flag.DIP), (0.05, Flag.DIP | Flag.INTERRUPTION)]
 )

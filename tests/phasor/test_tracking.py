@@ -14,6 +14,12 @@ def synchrophasors(x, **options):
     return pyharm.phasors(x, RATE, reference="time", **options)
 
 
+def with_load(signal, share):
+    """At 50.1 Hz, with the fundamental alone changed by a share."""
+    change = signal.phasors[0] * share * np.exp(2j * np.pi * 50.1 * TIME)
+    return signal.at(50.1 * TIME) + np.sqrt(2) * change.real
+
+
 @pytest.mark.parametrize("slope", [1, -1])
 def test_a_ramp(mains, slope):
     def turns(t):
@@ -38,8 +44,7 @@ def test_a_swing_of_the_frequency_is_followed(mains):
 @pytest.mark.parametrize("when", [1.0, 1.007, 1.093, 1.19])
 def test_a_load_step_neither_warps_the_harmonics_nor_drops_a_window(mains, when):
     signal = mains()
-    change = signal.phasors[0] * (0.98 * np.exp(1j * np.radians(3)) - 1) * (when < TIME)
-    x = signal.at(50.1 * TIME) + np.sqrt(2) * (change * np.exp(2j * np.pi * 50.1 * TIME)).real
+    x = with_load(signal, (0.98 * np.exp(1j * np.radians(3)) - 1) * (when < TIME))
     found = synchrophasors(x, taper="hann")
     assert found.valid.all()
     assert found.frequency == pytest.approx(50.1, abs=1e-3)
@@ -63,6 +68,40 @@ def test_a_leap_of_the_frequency_costs_only_flagged_windows(mains, leap):
     assert mains().error(found[found.valid], turns).max() < 0.03
 
 
+@pytest.mark.parametrize("when", [1.05, 1.12, 1.15])
+@pytest.mark.parametrize(("size", "power"), [(0.02, 1), (-0.05, 1), (0.5, 2)])
+def test_the_window_in_which_the_frequency_sets_off_is_flagged(mains, when, size, power):
+    def turns(t):
+        return 50.1 * t + size * np.maximum(t - when + 0.02, 0) ** power
+
+    found = synchrophasors(mains().at(turns(TIME)))
+    assert np.sum(~found.valid) == 1
+    assert mains().error(found[found.valid], turns).max() < 0.5
+
+
+@pytest.mark.parametrize("when", [0.05, 0.07, 0.09])
+def test_a_load_step_just_after_locking_is_flagged(mains, when):
+    found = synchrophasors(with_load(mains(), (when < TIME) * (0.02j - 0.01)))
+    assert np.flatnonzero(~found.valid).tolist() == [0]
+    assert mains().error(found[2:], lambda t: 50.1 * t)[:, 20:].max() < 1
+
+
+@pytest.mark.parametrize("when", [0.06, 0.08, 0.1, 0.12])
+def test_a_phase_jump_just_after_locking_does_not_bend_later_windows(mains, when):
+    def turns(t):
+        return 50.1 * t + (t > when) / 36
+
+    found = synchrophasors(mains().at(turns(TIME)))
+    assert found.valid[2:].all()
+    assert mains().error(found[found.valid], turns).max() < 0.05
+
+
+def test_a_load_that_comes_on_slowly_is_not_taken_for_frequency(mains):
+    found = synchrophasors(with_load(mains(), np.clip((TIME - 1.03) / 0.12, 0, 1) * (0.03j - 0.01)))
+    assert found.valid.all()
+    assert mains().error(found, lambda t: 50.1 * t)[:, 20:].max() < 0.5
+
+
 @pytest.mark.parametrize(
     "wave",
     [
@@ -77,7 +116,8 @@ def test_a_leap_of_the_frequency_costs_only_flagged_windows(mains, leap):
 )
 def test_the_lock_holds(wave):
     found = pyharm.phasors(wave(2 * np.pi * 44.3 * TIME), RATE, groups=True)
-    assert found.valid.all()
+    assert found.valid[1:].all()
+    assert found.valid[0] or found.spectrum.interharmonic_group[0, 0, 1] > 1e-3  # only in noise
     assert found.frequency == pytest.approx(44.3, abs=0.02)
     assert np.isfinite(found.spectrum.group).all()
 

@@ -114,6 +114,15 @@ def test_whole_chain(seed):
             assert_same_bits(ours.spectrum._table[row], window.spectra)
 
 
+@pytest.mark.parametrize("leap", [0.05, -0.1])
+def test_both_flag_a_small_leap_of_the_frequency_alike(leap):
+    time = np.arange(700) / 1000
+    x = np.cos(2 * np.pi * (50 * time + leap * np.maximum(time - 0.5, 0)))[:, None]
+    flags = [window.channel_flags[0] for window in phasor.phasors(x, 1000, cycles=1)]
+    assert list(pyharm.phasors(x, 1000, cycles=1).flags) == flags
+    assert any(flags)
+
+
 @given(seeds)
 def test_blocks_of_any_size_give_the_same_bits(seed):
     x, options = random_case(seed)

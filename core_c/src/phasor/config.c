@@ -208,7 +208,7 @@ pyharm_status pyharm_phasor_init(pyharm_phasor **chain, const pyharm_phasor_conf
     }
     clear_bytes(memory, needed);
     pyharm_phasor *made = memory;
-    made->config = *config;
+    pyharm_bytes_move(&made->config, config, sizeof *config);
     place_arrays(made);
     made->input.factor = decimation_factor(config);
     made->input.format = NO_FORMAT;

@@ -39,9 +39,8 @@ static void drop_the_past(pyharm_phasor *chain) {
 
 OUT_OF_LINE static void track_cycle(pyharm_phasor *chain) {
     if (chain->history_count == HISTORY) {
-        for (uint32_t index = 1; index < HISTORY; index++) {
-            chain->history[index - 1] = chain->history[index];
-        }
+        pyharm_bytes_move(chain->history, chain->history + 1,
+                          (HISTORY - 1) * sizeof(tracked_cycle));
         chain->history_count--;
     }
     tracked_cycle *cycle = &chain->history[chain->history_count++];

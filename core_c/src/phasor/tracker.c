@@ -11,10 +11,11 @@
 #define WINS_TO_BE_AGILE 2 /* a jump of the angle can give the readings one win */
 #define MOST_BLIND       4
 #define LARGEST_SURPRISE 0.05F  /* of a period; beyond it the lock is lost */
-#define EARLY_SURPRISE   0.005F /* beyond it, a cycle before OUTLIERS_FROM is not trusted */
+#define EARLY_SURPRISE   0.001F /* beyond it, a cycle before OUTLIERS_FROM is not trusted */
 #define LARGEST_CHANGE   0.6F   /* of size between probes: doubled or halved */
-#define EARLY_CHANGE     0.12F  /* the most before OUTLIERS_FROM, since it bends the reading */
+#define EARLY_SHARE      0.2F   /* of both limits before OUTLIERS_FROM, or the line would be bent */
 #define STEADY_CHANGE    0.05F  /* the most at which a lock is taken */
+#define LOAD_WOBBLE      0.2F   /* a load moves the size by at least this share of the angle */
 #define LOCK_ITERATIONS  8
 #define PAIRS_FROM       192 /* frames a cycle; only orders above 80 then fold near the fundamental */
 
@@ -49,6 +50,8 @@ OUT_OF_LINE static void hold(period_tracker *tracker, float period, bool locked)
     tracker->slope = tracker->trend = tracker->jitter = 0.0F;
     tracker->wobble = tracker->line_miss = tracker->reading_miss = tracker->spread = 0.0F;
     tracker->readings = tracker->wins = tracker->blind = 0;
+    tracker->outliers = 0;
+    tracker->drifting = false;
     tracker->locked = locked;
     tracker->disturbed = !locked;
 }
@@ -145,6 +148,14 @@ static bool is_only_wobble(const period_tracker *tracker) {
     return tracker->wobble > 0.5F * tracker->line_miss;
 }
 
+/* Whether this is the third outlier in a row on one side. `cut` is what was cut off it. */
+static bool outliers_go_on(period_tracker *tracker, float cut) {
+    const int32_t side = (cut > 0.0F) - (cut < 0.0F);
+    const int32_t before = tracker->outliers * side;
+    tracker->outliers = (int8_t)(before > 0 ? 2 * side : side);
+    return before == 2;
+}
+
 /* Scores both predictions of a reading. Returns the line's error, cut down if it is an outlier. */
 static float judge(period_tracker *tracker, float reading, float wobble) {
     const float error = reading - (tracker->period + tracker->slope);
@@ -156,7 +167,8 @@ static float judge(period_tracker *tracker, float reading, float wobble) {
     tracker->line_miss += gain * (float_abs(error) - tracker->line_miss);
     tracker->reading_miss += gain * (float_abs(reading_error) - tracker->reading_miss);
     tracker->wobble += gain * (wobble - tracker->wobble);
-    if (tracker->reading_miss >= 0.5F * tracker->line_miss || is_only_wobble(tracker)) {
+    if (tracker->reading_miss >= 0.5F * tracker->line_miss ||
+        tracker->wobble > LOAD_WOBBLE * tracker->line_miss) {
         tracker->wins = 0;
     } else if (!is_agile(tracker)) {
         tracker->wins++;
@@ -164,6 +176,11 @@ static float judge(period_tracker *tracker, float reading, float wobble) {
     const float limit = 4.0F * tracker->spread + 2e-7F * (float)tracker->base;
     const bool whole = is_agile(tracker) || tracker->readings < OUTLIERS_FROM;
     const float kept = whole ? error : float_clamp(error, -limit, limit);
+    /* By then a jump of the angle has turned back, which leaves the readings' prediction wrong the
+     * other way by at least the line's error; and a load that comes on slowly moves the size. */
+    tracker->drifting = outliers_go_on(tracker, error - kept) &&
+                        (reading_error + 0.7F * error) * error > 0.0F &&
+                        wobble < LOAD_WOBBLE * float_abs(error);
     tracker->spread += gain * (float_abs(kept) - tracker->spread);
     return kept;
 }
@@ -214,8 +231,9 @@ static int32_t follow(period_tracker *tracker, const channel_view *view, positio
     const float reading = period_from(tracker, centre - (frame_at(start) + tracker->probe_lead),
                                       pyharm_angle(cx_mul_conj(tracker->probe, earlier)));
     const float change = size_change(earlier, tracker->probe);
-    if (change < (tracker->readings < OUTLIERS_FROM ? EARLY_CHANGE : LARGEST_CHANGE) &&
-        float_abs(reading - expected) < LARGEST_SURPRISE * frames) {
+    const float tolerance = tracker->readings < OUTLIERS_FROM ? EARLY_SHARE : 1.0F;
+    if (change < LARGEST_CHANGE * tolerance &&
+        float_abs(reading - expected) < LARGEST_SURPRISE * tolerance * frames) {
         learn(tracker, reading, change * frames / PYHARM_TWO_PI);
     } else {
         hold(tracker, expected, false);
@@ -242,6 +260,6 @@ void pyharm_tracker_next(period_tracker *tracker, const channel_view *view, posi
     cycle->slip = (tracker->reading - period) / frames;
     cycle->jitter = tracker->jitter;
     cycle->locked = tracker->locked && !doubtful;
-    cycle->agile = is_agile(tracker);
+    cycle->changing = is_agile(tracker) || tracker->drifting;
     tracker->probe_lead = probed - frame_at(cycle_end(cycle));
 }

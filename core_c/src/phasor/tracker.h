@@ -22,7 +22,8 @@ typedef struct {
     int32_t chirp; /* an eighth of the change of `step` over the cycle */
     float slip;    /* turns by which the probed cycle was longer */
     float jitter;  /* frames by which noise alone may bend a run of cycles */
-    bool locked, agile;
+    bool locked;
+    bool changing;               /* the frequency does, so a slip is not just a load step's jump */
     uint8_t dipped, interrupted; /* one bit a channel; not the tracker's business */
 } tracked_cycle;
 
@@ -44,6 +45,8 @@ typedef struct {
     int32_t probe_lead;   /* its frame, less that of the next cycle's start */
     uint8_t readings;     /* since locking, up to the line's memory */
     uint8_t wins;         /* cycles in a row in which the readings predicted better */
+    int8_t outliers;      /* in a row on one side of the line, up to 2; negative below it */
+    bool drifting;        /* they go on as a jump of the angle would not */
     uint8_t blind;        /* cycles in a row without a probe */
     bool locked;
     bool disturbed; /* the lock was lost, or the last try for it failed */

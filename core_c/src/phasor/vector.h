@@ -59,4 +59,8 @@ void pyharm_vec_clear(vec *target, uint32_t count);
 /* `target` may overlap `source` if it lies before it. */
 void pyharm_vec_move(vec *target, const vec *source, uint32_t count);
 
+/* Likewise for structures. It is slow, but spares a meter's flash memcpy and memmove, which the
+ * compiler would call for an assignment or a plain loop. */
+void pyharm_bytes_move(void *target, const void *source, size_t count);
+
 #endif

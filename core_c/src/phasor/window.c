@@ -9,7 +9,7 @@
  * passes, but not the smaller slip from a change of frequency that the tracker was late for. */
 #define MOST_SLIP           0.015F
 #define MOST_SLIP_PER_CYCLE 0.003F
-#define MOST_SLIP_WHEN_LATE 0.003F /* IEC 61000-4-7 allows 0.03 % of ten cycles */
+#define MOST_SLIP_WHEN_LATE 0.0005F /* 9 degrees at order 50 */
 
 void pyharm_window_clear(pyharm_phasor *chain) {
     open_window *window = &chain->window;
@@ -70,7 +70,7 @@ static void note_bad_samples(pyharm_phasor *chain, position start, position end)
 
 static void note_slip(pyharm_phasor *chain, const tracked_cycle *cycle) {
     open_window *window = &chain->window;
-    const float most = float_min(cycle->agile ? MOST_SLIP_WHEN_LATE : MOST_SLIP,
+    const float most = float_min(cycle->changing ? MOST_SLIP_WHEN_LATE : MOST_SLIP,
                                  MOST_SLIP_PER_CYCLE * (float)chain->config.cycles);
     window->slip += cycle->slip;
     window->jitter = cycle->jitter;

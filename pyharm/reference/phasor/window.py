@@ -15,7 +15,8 @@ from pyharm.reference.phasor.input import Input
 from pyharm.reference.resample import TAPS_AFTER, TAPS_BEFORE, add_points
 from pyharm.reference.tracker import Cycle
 
-_MOST_SLIP, _MOST_SLIP_WHEN_LATE, _MOST_SLIP_PER_CYCLE = single(0.015), single(0.003), single(0.003)
+_MOST_SLIP, _MOST_SLIP_PER_CYCLE = single(0.015), single(0.003)
+_MOST_SLIP_WHEN_LATE = single(0.0005)
 _QUARTER = np.arange(64)
 
 
@@ -89,7 +90,7 @@ class OpenWindow:
             self.flags[[own.meets(first, last) for own in marks]] |= flag
         self.slip += cycle.slip
         self.jitter = cycle.jitter
-        most = _MOST_SLIP_WHEN_LATE if cycle.agile else _MOST_SLIP
+        most = _MOST_SLIP_WHEN_LATE if cycle.changing else _MOST_SLIP
         if abs(self.slip) > min(most, _MOST_SLIP_PER_CYCLE * single(self.config.cycles)):
             self.flags[0] |= UNLOCKED
 
