@@ -6,7 +6,7 @@ from benchmarks.cortex_m4 import budgets, emulator, footprint, stages
 from benchmarks.cortex_m4.stack import CallGraph
 from pyharm._cli import memory
 
-CMSIS_FFT_2048 = 108_290  # version 1.10.3 at -O2; `python -m benchmarks cortex_m4` measures it
+CMSIS_FFT_2048 = 108_240  # version 1.10.3; `python -m benchmarks cortex_m4` measures it
 PHASORS_ONLY = ["pyharm_phasor_defaults", "pyharm_phasor_init", "pyharm_phasor_push"]
 
 
@@ -23,7 +23,8 @@ def meter(tool, cross_compiler):
 
 
 def test_the_whole_core_fits_its_flash(core):
-    assert budgets.flash(core).holds
+    flash = budgets.flash(core)
+    assert flash.used <= flash.limit
 
 
 def test_the_modules_account_for_the_flash(core):

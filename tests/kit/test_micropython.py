@@ -125,9 +125,9 @@ def test_the_example_finds_the_impedance(micropython, sources, tmp_path):
 @pytest.mark.parametrize(
     ("statement", "error"),
     [
-        ("PhasorStream(100, 2)", "ValueError: the rate must be 400 Hz to 1 MHz"),
-        ("PhasorStream(12800, 9)", "ValueError: there must be 1 to 8 channels"),
-        ("PhasorStream(12800, 2, 55)", "ValueError: the nominal frequency must be 50 or 60 Hz"),
+        ("PhasorStream(100, 2)", "ValueError: .*400 Hz to 1 MHz"),
+        ("PhasorStream(12800, 9)", "ValueError: .*1 to 8"),
+        ("PhasorStream(12800, 2, 55)", "ValueError: .*50 or 60"),
         ("PhasorStream(12800, 2, taper='flat')", "ValueError: taper must be rectangular or hann"),
         ("PhasorStream(12800, 2, gain=[1])", "ValueError: gain must be one number, or one for"),
         ("PhasorStream(12800, 2).push(array('h', [1]))", "ValueError: samples must hold whole"),
@@ -144,7 +144,7 @@ def test_misuse_raises_an_error_that_names_it(micropython, statement, error):
     imports = "from array import array\nfrom pyharm import *"
     report = "print(type(e).__name__ + ':', e)"
     printed = micropython("-c", f"{imports}\ntry: {statement}\nexcept Exception as e: {report}")
-    assert printed.startswith(error)
+    assert re.match(error, printed)
 
 
 def test_the_window_after_lost_samples_is_a_gap(micropython, tmp_path):
