@@ -19,6 +19,7 @@ _WIRING_TOLERANCE = 0.2  # the sine of the angle by which Z1 may leave the first
 _ONLY_FLASHES = 0.7  # the share of the changes that the next window undoes
 _LEAKED_SHARE = 0.1
 _LEAKAGE_BIAS = 0.4  # the most seen in simulations, next to the fundamental
+_UNCORRECTED_BIAS = 0.1
 _IN_STEP = 0.6  # the correlation between the sizes of two series' steps
 
 
@@ -36,6 +37,8 @@ def judge(
             found = for_side(found, series.fundamental, steps)
             found = for_leakage(found, steps, series.leakage[order])
             found = for_phase_reference(found, series.fundamental, steps, order, background)
+            if not np.isfinite(series.admittance).any():
+                found = for_missing_fundamental(found)
         if settings.calibration:
             found = for_calibration(found, series, settings.calibration, order * series.frequency)
         return found
@@ -132,6 +135,16 @@ def for_phase_reference(
         "record for longer, or give --short-circuit-mva."
     )
     return widen(estimate, float(bias), "phase_reference", reason)
+
+
+def for_missing_fundamental(estimate: Estimate) -> Estimate:
+    """The bias of an uncorrected phase reference is then unknown, so allow for its usual size."""
+    radius = math.hypot(estimate.radius, _UNCORRECTED_BIAS * abs(estimate.z_utility))
+    reason = (
+        "Without the fundamental, the phase reference cannot be corrected for the load; "
+        "add order 1 of the voltage and the current to the table."
+    )
+    return widen(estimate, radius - estimate.radius, "phase_reference", reason)
 
 
 def for_calibration(

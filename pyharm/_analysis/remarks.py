@@ -57,6 +57,6 @@ def remarks_on(
     if census.valid and not all(port.line_kv for port in ports):
         notes.append(
             "there is no fundamental, so the phase reference is not corrected for the load; "
-            "if angles are against the fundamental voltage, expect a bias of some percent"
+            "the radii allow for a bias of 10 %"
         )
     return notes

@@ -44,6 +44,7 @@ def test_a_table_of_one_order_needs_no_fundamental(cli, tmp_path):
     result = json.loads(done.out)["results"][0]
     assert result["verdict"] == "reliable"
     assert complex(*result["z_utility"]) == pytest.approx(1 + 5j, rel=0.01)
+    assert result["radius"] == pytest.approx(0.1 * abs(1 + 5j), rel=0.05)
     assert "no fundamental" in done.err
 
 
