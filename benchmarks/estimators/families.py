@@ -59,6 +59,11 @@ def bounded(rng: Generator, count: int) -> Complexes:
     return 1.4 * disc
 
 
+def in_amplitude(rng: Generator, count: int) -> Complexes:
+    turn: complex = np.exp(2j * np.pi * rng.random())
+    return turn * (rng.laplace(scale=0.7, size=count) + 2 * daily(rng, count))
+
+
 def pulsed(rng: Generator, count: int) -> Complexes:
     return 4 * white(rng, count) * (rng.random(count) < 0.03) + 0.02 * white(rng, count)
 
@@ -191,6 +196,7 @@ FAMILIES: dict[str, Callable[[Generator], Case]] = {
     "bursty sources": partial(circuit, customer=bursty, utility=bursty, background=1),
     "heavy tails": partial(circuit, customer=heavy_tailed, utility=heavy_tailed, background=1),
     "bounded sources": partial(circuit, customer=bounded, utility=bounded, background=1),
+    "only amplitudes vary": partial(circuit, customer=in_amplitude, utility=in_amplitude),
     "Gaussian, unlike spectra": partial(circuit, customer=white, background=2),
     "Gaussian, quiet background": partial(circuit, customer=white, utility=white, background=0.05),
     "pulsed load": partial(circuit, customer=pulsed),

@@ -71,6 +71,7 @@ typedef struct {
     bool in_step;    /* the series has cycles; from PASS_PRECISION on, both sources are thin too */
     bool separated;  /* each source has its result */
     bool suspicious; /* of a change, in the range that is left in start and stop */
+    float ambiguity; /* the share of the scatter that thin sources add to a radius */
     gates limits;
     survey found;
     regression line;

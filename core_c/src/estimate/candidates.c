@@ -126,7 +126,7 @@ float pyharm_attempt_candidates(const attempt *self, candidate sides[SOURCES]) {
             odds = float_min(float_abs(pyharm_log(second) - pyharm_log(first)), odds);
         }
     }
-    const float ambiguity = self->separated && self->in_step ? 0.5F * self->line.scatter : 0.0F;
+    const float ambiguity = self->ambiguity * self->line.scatter;
     bound_by_regression(&sides[0], &self->line);
     for (uint32_t s = 0; s < SOURCES; s++) {
         candidate *side = &sides[s];

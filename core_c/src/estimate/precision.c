@@ -14,6 +14,12 @@
 #define NOISE_SHARE 0.8F
 /* The two answers are averaged when their squared gap is this many times its variance. */
 #define CHANCE_GAP 2.0F
+/* A thin source varies five times more along one direction than across it. Two of them leave a
+ * whole curve of z nearly as likely as the best. If they also share a cycle, they look just like
+ * their sum and their difference; the second answer suffers less from that. */
+#define THIN              0.66F
+#define THIN_AMBIGUITY    0.04F
+#define IN_STEP_AMBIGUITY 0.5F
 
 /* Each source has three columns: its score, its clean part and the conjugate of that. */
 enum { SCORE = 0, CLEAN = 1, COLUMNS_EACH = 3 };
@@ -139,13 +145,13 @@ static void conclude(attempt *self, uint32_t s) {
 }
 
 pass pyharm_precision_end(attempt *self) {
-    /* Two sources that each vary along one direction (five times more than across it) and share a
-     * cycle look just like their sum and their difference. The second answer suffers less from
-     * that. */
+    bool thin = true;
     for (uint32_t s = 0; s < SOURCES; s++) {
         const ellipse *whitener = &self->sources[s].whitener;
-        self->in_step &= cx_abs(whitener->oblong) > 0.66F * whitener->round;
+        thin &= cx_abs(whitener->oblong) > THIN * whitener->round;
     }
+    self->in_step &= thin;
+    self->ambiguity = self->in_step ? IN_STEP_AMBIGUITY : thin ? THIN_AMBIGUITY : 0.0F;
     self->separated = true;
     for (uint32_t s = 0; s < SOURCES; s++) {
         conclude(self, s);

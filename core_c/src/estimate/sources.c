@@ -18,6 +18,8 @@ static const float FADING[MEMORIES - 1U] = {0.93F, 0.6F};
  * apart best. Where few events make up the current, it must shrink the residuals this much. */
 #define STEPPING_EVENTS 0.3F
 #define STEPPING_COST   2.0F
+/* A series has cycles if prediction leaves less than this share of what a slow mean leaves. */
+#define CYCLIC_SHARE 0.9F
 /* Two Gaussians of power 1 have a product of mean magnitudes of 0.785; sparse sources far less. */
 #define SPARSE_MAGNITUDES 0.7F
 
@@ -101,8 +103,8 @@ pass pyharm_prediction_end(attempt *self) {
         }
         least /= cost;
     }
-    self->in_step = best > CHANNELS && !stepping;
-    predict(self, best);
+    const float by_slow_mean = predict(self, CHANNELS);
+    self->in_step = predict(self, best) < CYCLIC_SHARE * by_slow_mean && !stepping;
     decorrelate(self);
     return PASS_GRID;
 }

@@ -15,10 +15,10 @@ def find_candidates(changes: Changes, line: Line) -> tuple[list[Candidate], floa
     """The source that drives the current, then the other; and the log-odds of that order."""
     inputs = inputs_of(changes, line)
     found: list[Candidate] = []
-    in_step = False
+    ambiguity = 0.0
     if len(inputs) >= 24:
         mixed, cyclic = surprises(inputs, line)
-        found, in_step = separate(mixed, line, changes.quantised, cyclic)
+        found, ambiguity = separate(mixed, line, changes.quantised, cyclic)
     sides = sorted(found or [Candidate(line.z)] * 2, key=lambda side: abs(side.z - line.z))
     odds = 3.0
     if math.isfinite(sides[0].radius):
@@ -26,7 +26,7 @@ def find_candidates(changes: Changes, line: Line) -> tuple[list[Candidate], floa
     sides[0] = _bound_by_regression(sides[0], line)
     for s in 0, 1:
         side = _sharpen_by_spectrum(sides[s], sides[1 - s], inputs, line) if found else sides[s]
-        radius = math.hypot(side.radius, 0.005 * abs(side.z), in_step * line.scatter / 2)
+        radius = math.hypot(side.radius, 0.005 * abs(side.z), ambiguity * line.scatter)
         sides[s] = replace(side, radius=radius)
     return sides, odds
 

@@ -133,8 +133,8 @@ class Traits:
 
 def separate(
     mixed: Complexes, line: Line, quantised: bool, cyclic: bool
-) -> tuple[list[Candidate], bool]:
-    """Both sources' z, or none; and whether the sources may be in step."""
+) -> tuple[list[Candidate], float]:
+    """Both sources' z, or none; and the share of the scatter that thin sources leave open."""
     rows = rough_unmixing(mixed)
     whiteners = [Ellipse(0, 0)] * 2
     for finished in range(1, 8):
@@ -143,7 +143,7 @@ def separate(
         whiteners = [each.whitener for each in densities]
         step, gain = newton_step(densities, sources)
         if not math.isfinite(gain):
-            return [], False
+            return [], 0
         rows = mixing(*step * 0.4 / max(math.sqrt(abs(step.prod())), 0.4)) @ rows
         if finished >= 3 and gain < 0.3:
             break
@@ -153,7 +153,8 @@ def separate(
         _conclude(rows[::way], mixed, densities[::way], step[::way][0], line, traits)
         for way in (1, -1)
     ]
-    return (found, traits.in_step) if np.isfinite([each.z for each in found]).all() else ([], False)
+    ambiguity = 0.5 if traits.in_step else 0.04 if thin else 0
+    return found if np.isfinite([each.z for each in found]).all() else [], ambiguity
 
 
 def _conclude(

@@ -54,9 +54,9 @@ def surprises(inputs: Complexes, line: Line) -> tuple[Complexes, bool]:
         past = inputs[:, :scales].reshape(count, -1)
         weights = [shrunk_fit(past, past.conj().T @ channel) for channel in newest.T]
         choices.append(newest - past @ np.transpose(weights))
-    merits = [power(left).sum(axis=0).prod() * cost**k for k, left in enumerate(choices)]
-    scales = int(np.argmin(merits))
-    return choices[scales], scales > 1 and not stepping
+    left = np.array([power(choice).sum(axis=0).prod() for choice in choices])
+    scales = int(np.argmin(left * cost ** np.arange(4)))
+    return choices[scales], left[scales] < 0.9 * left[1] and not stepping
 
 
 def mixing(into_first: complex, into_second: complex) -> Complexes:
