@@ -19,7 +19,7 @@ USEFUL = {
     "bursty sources": (6, 0.5),
     "heavy tails": (7, 0.2),
     "bounded sources": (4.2, 0.9),
-    "only amplitudes vary": (1.5, 0.75),
+    "only amplitudes vary": (4, 0.85),
     "Gaussian, quiet background": (0.4, 0.9),
     "50 samples": (2, 0.8),
     "10,000 samples": (0.6, 0.9),

@@ -18,7 +18,7 @@
  * whole curve of z nearly as likely as the best. If they also share a cycle, they look just like
  * their sum and their difference; the second answer suffers less from that. */
 #define THIN              0.66F
-#define THIN_AMBIGUITY    0.04F
+#define THIN_AMBIGUITY    0.06F
 #define IN_STEP_AMBIGUITY 0.5F
 
 /* Each source has three columns: its score, its clean part and the conjugate of that. */

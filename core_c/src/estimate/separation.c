@@ -21,6 +21,10 @@
 
 /* No ellipse is taken to be thinner than about 1 : 140. */
 #define MOST_ELONGATED 0.9999F
+/* Near that limit a source stays flat after whitening. Further terms would fit its flatness, and
+ * overstate the curvature along it. */
+#define FLAT       0.95F
+#define FLAT_TERMS 2U
 
 /* Sums weight + j weight |e|^2, and weight e^2. In the first round the whitener is zero, so all
  * samples count alike. */
@@ -85,11 +89,13 @@ static pyharm_complex learn(attempt *self, uint32_t s, ellipse *form) {
     const pyharm_complex *gram = self->now.sums.score[s].gram;
     const pyharm_complex *slopes = self->now.sums.score[s].slopes[0];
     const float mean = 1.0F / self->found.changes;
+    const uint32_t terms =
+        cx_abs(own->whitener.oblong) > FLAT * own->whitener.round ? FLAT_TERMS : TERMS;
     for (uint32_t k = 0; k < TERMS; k++) {
-        own->score[k] = slopes[k];
+        own->score[k] = k < terms ? slopes[k] : cx(0.0F, 0.0F);
     }
     const float chance = TERM_CHANCE * mean * cx_norm(slopes[0]) / gram_power(gram, 0);
-    own->information = mean * pyharm_columns_fit(own->score, gram, TERMS, chance);
+    own->information = mean * pyharm_columns_fit(own->score, gram, terms, chance);
     own->other = covariance_at(gram, OTHER, mean);
     own->grip = against_score(own, self->now.sums.score[s].slopes[1]).re /
                 (against_score(own, slopes).re * own->other.round);

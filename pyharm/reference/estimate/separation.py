@@ -83,7 +83,8 @@ class Density:
         terms, slopes = score_terms(self.whitener(own))
         products = slopes.sum(axis=0).conj()  # by parts, these are the sums of score times term
         chance = 3.5 / len(own) * power(products[0]) / power(terms[:, 0]).sum()
-        self.weights = shrunk_fit(terms, products, chance)
+        used = 2 if abs(self.whitener.oblong) > 0.95 * self.whitener.round else 7  # flat, or not
+        self.weights = np.pad(shrunk_fit(terms[:, :used], products[:used], chance), (0, 7 - used))
         self.information = float(power(terms @ self.weights).mean())
         self.other = Ellipse.covariance(other)
         slope = (slopes @ self.weights).real
@@ -153,7 +154,7 @@ def separate(
         _conclude(rows[::way], mixed, densities[::way], step[::way][0], line, traits)
         for way in (1, -1)
     ]
-    ambiguity = 0.5 if traits.in_step else 0.04 if thin else 0
+    ambiguity = 0.5 if traits.in_step else 0.06 if thin else 0
     return found if np.isfinite([each.z for each in found]).all() else [], ambiguity
 
 
