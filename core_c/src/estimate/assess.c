@@ -50,7 +50,7 @@ pyharm_status pyharm_estimate_assess(const pyharm_fit *fit, const pyharm_estimat
     estimate->customer_radius =
         pyharm_radius_around(&fit->z_customer, &estimate->z_customer, estimate->customer_radius);
     estimate->z_utility = fit->z_utility;
-    estimate->z_customer = fit->z_customer;
+    estimate->z_customer = cx_copy(&fit->z_customer);
     if (or_infinity(estimate->customer_radius / cx_abs(fit->z_customer)) > CUSTOMER_RADIUS) {
         withhold_customer(estimate);
     }

@@ -92,7 +92,7 @@ static pyharm_complex learn(attempt *self, uint32_t s, ellipse *form) {
     const uint32_t terms =
         cx_abs(own->whitener.oblong) > FLAT * own->whitener.round ? FLAT_TERMS : TERMS;
     for (uint32_t k = 0; k < TERMS; k++) {
-        own->score[k] = k < terms ? slopes[k] : cx(0.0F, 0.0F);
+        own->score[k] = cx_scale(slopes[k], k < terms ? 1.0F : 0.0F);
     }
     const float chance = TERM_CHANCE * mean * cx_norm(slopes[0]) / gram_power(gram, 0);
     own->information = mean * pyharm_columns_fit(own->score, gram, terms, chance);
