@@ -14,7 +14,7 @@ from pyharm._phasors.clock import NANO, SECOND, Moment, clock_reading, to_utc
 from pyharm._phasors.results import Phasors
 from pyharm._phasors.table import WindowTable, to_phasors
 
-_FORMATS = (np.dtype(np.int16), np.dtype(np.int32), np.dtype(np.float32))  # the core's order
+FORMATS = (np.dtype(np.int16), np.dtype(np.int32), np.dtype(np.float32))  # the core's order
 _CHAIN_CHANNELS = 8
 _PIECE_FRAMES = 1 << 15  # samples that need converting stay in the cache, and are not all copied
 
@@ -108,7 +108,7 @@ class PhasorStream:
 
     def push(self, samples: ArrayLike) -> Phasors:
         """Take an array of (frames, channels). NaN marks a missing sample."""
-        block = _as_frames(samples)
+        block = as_frames(samples)
         if block.shape[1] != self._channels:
             raise InputError(
                 f"the block has {block.shape[1]} channels, and the stream {self._channels}"
@@ -156,15 +156,14 @@ class PhasorStream:
         return [WindowTable(rows, len(own), self._groups) for own in self._columns]
 
     def _push(self, block: NDArray[Any], tables: list[WindowTable]) -> None:
-        native = block.dtype.newbyteorder("=")
-        dtype = native if native in _FORMATS else np.dtype(np.float32)
+        dtype = core_format(block)
         for first in range(0, len(block), _PIECE_FRAMES):
             piece = block[first : first + _PIECE_FRAMES]
             for chain, own, table in zip(self._chains, self._columns, tables, strict=True):
                 part = piece[:, own] if len(tables) > 1 else piece
                 with np.errstate(over="ignore", invalid="ignore"):  # what overflows is missing
                     part = np.require(part, dtype, ["C", "ALIGNED"])
-                chain.run(part.reshape(-1).view(np.uint8), _FORMATS.index(dtype), table)
+                chain.run(part.reshape(-1).view(np.uint8), FORMATS.index(dtype), table)
         self._frame += len(block)
 
     def _flush(self, tables: list[WindowTable]) -> None:
@@ -195,7 +194,7 @@ def phasors(
     and the further options. A record shorter than one window gives no windows. For an array of
     integers, `clip` is by default the ends of their type.
     """
-    block = _as_frames(samples)
+    block = as_frames(samples)
     given = getattr(samples, "dtype", None)  # a masked block has become floats
     if isinstance(given, np.dtype) and given.kind in "iu" and options.get("clip") is None:
         options["clip"] = np.iinfo(given).min, np.iinfo(given).max
@@ -210,7 +209,13 @@ def _share_channels(channels: int) -> list[list[int]]:
     return [[0, *others[first : first + _CHAIN_CHANNELS - 1]] for first in firsts]
 
 
-def _as_frames(samples: ArrayLike) -> NDArray[Any]:
+def core_format(block: NDArray[Any]) -> np.dtype[Any]:
+    native = block.dtype.newbyteorder("=")
+    return native if native in FORMATS else np.dtype(np.float32)
+
+
+def as_frames(samples: ArrayLike) -> NDArray[Any]:
+    """An array of (frames, channels), with NaN for what was masked."""
     try:
         block = np.asarray(samples)
     except ValueError:

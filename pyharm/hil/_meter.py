@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyharm._errors import InputError
+from pyharm._phasors.stream import FORMATS, as_frames, core_format
 from pyharm.hil._errors import LinkError, MeterResetError, RefusedError
 from pyharm.hil._frames import Request, Status
 from pyharm.hil._link import Link
@@ -16,7 +17,6 @@ from pyharm.hil._settings import Settings, encode, window_layout
 
 DEFAULT_BAUD, DEFAULT_TIMEOUT = 115_200, 10.0
 
-_FORMATS = (np.dtype("<i2"), np.dtype("<i4"), np.dtype("<f4"))
 _WORD = 4  # the offset before the bytes of a WRITE, and the format before SAMPLES
 _COMPUTING = 3  # times the timeout, for a request that may run estimators
 _RESULTS_AT_ONCE = 4  # so that the queue of a sampling meter does not fill up meanwhile
@@ -99,16 +99,19 @@ class Meter:
         return size
 
     def push(self, samples: ArrayLike) -> None:
-        """Send frames of the shape (n, channels). Types but int16 and int32 go as float32."""
-        frames, channels = np.asarray(samples), len(self._configured().channels)
-        if frames.ndim != 2 or frames.shape[1] != channels or frames.dtype.kind not in "iuf":
+        """Send frames of the shape (n, channels). Types but int16 and int32 go as float32.
+
+        NaN or a mask marks a missing sample.
+        """
+        frames, channels = as_frames(samples), len(self._configured().channels)
+        if frames.shape[1] != channels:
             raise InputError(f"give real samples in the shape (frames, {channels})")
-        code = _FORMATS.index(frames.dtype) if frames.dtype in _FORMATS else len(_FORMATS) - 1
+        dtype = core_format(frames)
         with np.errstate(over="ignore"):
-            frames = frames.astype(_FORMATS[code], copy=False)
+            frames = frames.astype(dtype.newbyteorder("<"), copy=False)
         at_once = (self.identity.max_payload - _WORD) // (channels * frames.itemsize)
         while len(frames):
-            payload = struct.pack("<I", code) + frames[:at_once].tobytes()
+            payload = struct.pack("<I", FORMATS.index(dtype)) + frames[:at_once].tobytes()
             frames = frames[self._offer(Request.SAMPLES, payload) :]
 
     def skip(self, frames: int) -> None:

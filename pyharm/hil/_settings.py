@@ -10,22 +10,17 @@ import numpy as np
 
 from pyharm._calibration import Calibration
 from pyharm._core import meter as firmware
+from pyharm._core.sizes import MAX_WINDOW, MIN_WINDOW
 from pyharm._errors import InputError
 from pyharm._io import Channel
+from pyharm._phasors.settings import CHOICES, LARGEST_SAMPLE, choice, whole_number
 
 MAX_CHANNELS, MAX_PAIRS, MAX_ORDER = 8, 4, 50
 USUAL_ORDERS = (5, 7, 11, 13, 3, 9, 17, 19)  # the most wanted first
 TICKS_PER_SECOND = 2**32  # of the core's clock
 OVERRUN, NO_PHASE = 0x100, 0x200  # flags of a window, beside those of pyharm.Flag
 
-# In the order of the core's enumerations.
-CHOICES = {
-    "filter": ("sharp", "average"),
-    "resampler": ("quintic", "cubic", "lagrange", "msva"),
-    "reference": ("fundamental", "time"),
-    "taper": ("rectangular", "hann"),
-}
-_NO_CLIP = (-1e12, 1e12)
+_NO_CLIP = (-LARGEST_SAMPLE, LARGEST_SAMPLE)
 _BLOCKS_PER_SECOND = 200
 _CHAIN = struct.Struct("<II8BQQ")
 _TRACKING = struct.Struct("<Q4I2fHBB8B")
@@ -80,9 +75,11 @@ class Settings:
                 f"a meter takes 1 to {MAX_CHANNELS} channels in up to {MAX_PAIRS} pairs; "
                 "choose some with --voltage and --current"
             )
-        for name, choices in CHOICES.items():
-            if getattr(self, name) not in choices:
-                raise InputError(f"{name} must be one of {', '.join(choices)}")
+        for name in CHOICES:
+            choice(name, getattr(self, name))
+        whole_number("window", self.window, MIN_WINDOW, MAX_WINDOW)
+        whole_number("step", self.step, 1, 2**32 - 1)
+        whole_number("spare", self.spare, 0, self.window)
         if self.calibration:
             self.calibration._require_any([channel.name for channel in self.channels])
 
@@ -114,7 +111,7 @@ def _chain(settings: Settings) -> bytes:
         settings.nominal,
         len(settings.channels),
         cycles,
-        *(choices.index(getattr(settings, name)) for name, choices in CHOICES.items()),
+        *(choice(name, getattr(settings, name)) for name in CHOICES),
         settings.aligned,
         settings.first_frame,
         round(settings.start * TICKS_PER_SECOND),

@@ -58,6 +58,24 @@ def test_calibrated_windows_have_the_bits_of_the_desktops(meter, tmp_path):
     assert np.isnan(windows["values"][:, 0, 3]).all()  # order 17 lies beyond the table
 
 
+def test_masked_samples_are_missing_and_swapped_integers_still_clip(meter):
+    frames = signals.samples(SETTINGS, seconds=1)
+    masked, swapped = np.ma.masked_array(frames, False), frames.astype(">i2")
+    masked[900, 1], swapped[900, 1] = np.ma.masked, 32767
+    for samples, flag in (masked, pyharm.Flag.MISSING), (swapped, pyharm.Flag.CLIPPED):
+        meter.configure(SETTINGS)
+        meter.push(samples)
+        assert list(meter.take().windows["flags"][:3]) == [0, flag, 0]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "span"), [("window", 20, "32 to"), ("step", 0, "1 to"), ("spare", 301, "300")]
+)
+def test_a_tracking_option_out_of_range_is_named_with_its_range(name, value, span):
+    with pytest.raises(pyharm.InputError, match=f"{name} must be .*{span}"):
+        Settings(rate=3200, **{name: value})
+
+
 def test_with_z1_given_the_estimate_and_emission_are_the_desktops(meter):
     z1 = signals.impedance(1)
     series = signals.windows(SETTINGS, 300)

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from pyharm._cli.analysis_options import order_list
 from pyharm._cli.calibration_option import add_calibration_argument, calibration_from
 from pyharm._cli.terminal import note, print_table, say
 from pyharm.hil import Meter, RefusedError, Result, Settings
 from pyharm.hil._frames import Status
 from pyharm.hil._meter import DEFAULT_BAUD, DEFAULT_TIMEOUT
 from pyharm.hil._replay import configure_to_fit
-from pyharm.hil._settings import MAX_ORDER
 
 
 def add_port_arguments(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
@@ -40,24 +40,14 @@ def add_measuring_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--orders",
-        type=_orders,
+        type=order_list,
         metavar="LIST",
         help="such as 5,7,11-13 (default: odd ones to 19, as many as the meter has room for)",
     )
-    add("--window", type=int, metavar="N", help="windows in one estimate (default: 300)")
+    add("--window", type=int, metavar="N", help="windows in one estimate, from 32 (default: 300)")
     add("--step", type=int, metavar="N", help="windows between estimates (default: 50)")
     add_calibration_argument(parser)
     add("--log", type=Path, metavar="FILE", help="add every window and result, as JSON lines")
-
-
-def _orders(text: str) -> list[int]:
-    try:
-        spans = [[int(end) for end in part.split("-", 1)] for part in text.split(",")]
-    except ValueError:
-        spans = []
-    if not spans or not all(2 <= span[0] <= span[-1] <= MAX_ORDER for span in spans):
-        raise argparse.ArgumentTypeError(f"give orders from 2 to {MAX_ORDER}, as in 5,7,11-13")
-    return [order for span in spans for order in range(span[0], span[-1] + 1)]
 
 
 def measuring_choices(args: argparse.Namespace) -> dict[str, Any]:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyharm._arrays import Floats
+from pyharm._phasors.settings import CHOICES
 from pyharm.hil._check.stage import Kernel, Stage, layout, request
-from pyharm.hil._settings import CHOICES, TICKS_PER_SECOND
+from pyharm.hil._settings import TICKS_PER_SECOND
 
 _ORDERS = 51
 _SPECTRUM_FLOATS = 5 * _ORDERS + 3
