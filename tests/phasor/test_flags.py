@@ -90,6 +90,21 @@ def test_a_declared_voltage_shows_a_dip_that_lasts_the_whole_record():
     assert pyharm.phasors(x, 6400, gain=0.028, declared_rms=230, dip_threshold=0.8).valid.all()
 
 
+@pytest.mark.parametrize(("frames", "size"), [(8, 100), (1000, 2.5)])
+def test_what_follows_a_surge_is_no_dip(frames, size):
+    x = three_channels()
+    x[1400 : 1400 + frames, 1] *= size
+    x[5500:5800, 1] *= 0.8
+    assert list(pyharm.phasors(x, 6400, voltages=[0, 1]).flags) == [0, 0, 0, 0, Flag.DIP]
+
+
+def test_a_phase_that_comes_on_is_watched_at_its_new_level():
+    x = three_channels()
+    x[:1400, 1] *= 0.01
+    x[5500:5800, 1] *= 0.8
+    assert list(pyharm.phasors(x, 6400, voltages=[0, 1]).flags) == [0, 0, 0, 0, Flag.DIP]
+
+
 def test_a_supply_that_comes_on():
     x = three_channels()
     x[:1400] = 0

@@ -42,6 +42,7 @@ typedef struct {
     moments halves[4]; /* from the one before the last cycle to the one after it */
     float reference;   /* RMS */
     uint16_t cycles;   /* in the reference's average */
+    uint8_t above;     /* cycles in a row at over twice the reference */
     bool has_halves;
 } level_watch;
 

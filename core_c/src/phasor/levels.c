@@ -2,16 +2,21 @@
 #include "phasor/chain.h"
 
 #define AVERAGE_SECONDS 60U
+#define LONGEST_SURGE   25U /* cycles */
 
 static float rms_of(const moments halves[2]) {
     return float_sqrt(float_max(alternating_power(halves), 0.0F));
 }
 
 /* A plain average at first, and then one that forgets over a minute. A dip moves it only at that
- * slow pace, an interruption not at all, and a supply that comes on starts it afresh. */
+ * slow pace, an interruption not at all, and a supply that comes on starts it afresh.
+ * A surge must not, or all that follows would count as a dip. */
 static void update_reference(level_watch *watch, const pyharm_phasor_config *config, float rms) {
     const uint32_t most = AVERAGE_SECONDS * config->nominal;
     if (rms > 2.0F * watch->reference) {
+        if (watch->cycles > 0 && watch->above++ < LONGEST_SURGE) {
+            return;
+        }
         watch->reference = rms;
         watch->cycles = 1;
     } else if (rms >= config->dip_threshold * watch->reference) {
@@ -22,6 +27,7 @@ static void update_reference(level_watch *watch, const pyharm_phasor_config *con
     } else if (rms >= config->interruption_threshold * watch->reference) {
         watch->reference += (rms - watch->reference) / (float)most;
     }
+    watch->above = 0;
 }
 
 /* The RMS value of the cycle, and the lowest of those that overlap it by at least a half. */

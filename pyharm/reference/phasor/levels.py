@@ -10,6 +10,8 @@ from pyharm.reference.phasor.config import DIP, INTERRUPTION, Config
 from pyharm.reference.probe import Moments, alternating_power, moments
 from pyharm.reference.tracker import Cycle
 
+_LONGEST_SURGE = 25  # cycles
+
 
 def _rms(first: Moments, second: Moments) -> single:
     return single(np.sqrt(max(alternating_power(first, second), single(0))))
@@ -23,17 +25,21 @@ class LevelWatch:
         declared = config.each(config.declared_rms)[channel]
         self._is_declared = declared > 0
         self._reference = single(declared / abs(config.each(config.gain)[channel]))
-        self._cycles = 0
+        self._cycles = self._above = 0
         self._carried: list[Moments] = []  # the halves either side of the next cycle's start
 
     def _update_reference(self, rms: single) -> None:
         if rms > single(2) * self._reference:
+            if self._cycles and self._above < _LONGEST_SURGE:
+                self._above += 1
+                return
             self._reference, self._cycles = rms, 1
         elif rms >= self._dip * self._reference:
             self._cycles = min(self._cycles + 1, self._most_cycles)
             self._reference += (rms - self._reference) / single(self._cycles)
         elif rms >= self._interruption * self._reference:
             self._reference += (rms - self._reference) / single(self._most_cycles)
+        self._above = 0
 
     def flags(self, x: Float32s, cycle: Cycle) -> int:
         if cycle.end >> 32 >= len(x):
