@@ -35,9 +35,11 @@ size_t pyharm_cauchy_size(uint32_t count, const pyharm_cauchy_options *options) 
 
 /* One component at a time, or the compiler would call memcpy. */
 static void copy(pyharm_cauchy_mixture *to, const pyharm_cauchy_mixture *from) {
+    /* `volatile` keeps the compiler from calling memmove, which costs 250 bytes of flash. */
+    volatile pyharm_cauchy_component *target = to->components;
     to->count = from->count;
     for (uint32_t k = 0; k < to->count; ++k) {
-        to->components[k] = from->components[k];
+        target[k] = from->components[k];
     }
 }
 
