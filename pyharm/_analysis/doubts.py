@@ -13,6 +13,7 @@ from pyharm._arrays import Complex64s, Complexes
 from pyharm._calibration import Calibration
 from pyharm._estimate import Estimate
 from pyharm._estimate import estimate as estimate_series
+from pyharm._estimate.result import REASONS
 
 RELIABLE_RADIUS = 0.15
 _WIRING_TOLERANCE = 0.2  # the sine of the angle by which Z1 may leave the first quadrant
@@ -34,6 +35,7 @@ def judge(
             span = slice(part.start + start, part.start + stop)
             steps = Steps.of(series.admittance[span], i[span])
             background = float(abs(np.nanmean(v[span] + np.complex64(found.z_utility) * i[span])))
+            found = for_direction(found, series.fundamental)
             found = for_side(found, series.fundamental, steps)
             found = for_leakage(found, steps, series.leakage[order])
             found = for_phase_reference(found, series.fundamental, steps, order, background)
@@ -99,6 +101,18 @@ def for_side(estimate: Estimate, fundamental: Fundamental, steps: Steps) -> Esti
         "The resistance is too small to resolve, but the customer's load steps drive this order."
     )
     return replace(estimate, verdict="reliable", cause="none", reason=reason)
+
+
+def for_direction(estimate: Estimate, fundamental: Fundamental) -> Estimate:
+    """A customer of lower impedance than the grid looks like the usual circuit through a reversed
+    sensor. A Z1 that has passed `for_wiring` shows that the sensor is right."""
+    suspected = (estimate.verdict, estimate.cause) == ("uncertain", "sensor_reversed")
+    passive = estimate.z_customer is not None and estimate.z_utility.real > estimate.radius
+    if not (suspected and passive and fundamental.source == "fitted"):
+        return estimate
+    if estimate.radius > RELIABLE_RADIUS * abs(estimate.z_utility):
+        return replace(estimate, cause="imprecise", reason=REASONS["imprecise"])
+    return replace(estimate, verdict="reliable", cause="none", reason=REASONS["none"])
 
 
 def for_leakage(estimate: Estimate, steps: Steps, leakage: float) -> Estimate:

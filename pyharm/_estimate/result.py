@@ -8,7 +8,7 @@ Verdict = Literal["rejected", "uncertain", "reliable"]
 
 # Both are in the order of the core's numbers.
 VERDICTS: tuple[Verdict, ...] = ("rejected", "uncertain", "reliable")
-_REASONS = {
+REASONS = {
     "none": "The radius is at most 15 % of the value and every check passed.",
     "too_few_samples": "There are fewer than 20 neighbouring valid samples: record for longer.",
     "no_signal": "This order is absent, steady or in the noise: record while a load that draws it "
@@ -33,7 +33,7 @@ _REASONS = {
     "customer's side: check the sensors' phase error, and that the customer's load changed.",
     "no_fit": "This method gave no value: use the auto method.",
 }
-CAUSES = tuple(_REASONS)
+CAUSES = tuple(REASONS)
 
 
 class Judgement(NamedTuple):
@@ -92,7 +92,7 @@ def to_estimate(found: Judgement, method: str = "auto") -> Estimate:
         z_customer=found.z_customer if cmath.isfinite(found.z_customer) else None,
         radius=found.radius,
         verdict=VERDICTS[found.verdict],
-        reason=_REASONS[cause],
+        reason=REASONS[cause],
         cause=cause,
         customer_radius=found.customer_radius,
         method=method,

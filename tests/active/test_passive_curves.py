@@ -12,5 +12,7 @@ def test_two_minutes_give_the_source_and_the_load_curve(tmp_path):
     assert np.isfinite(source).mean() > 0.95
     assert np.nanmedian(source) < 0.025
     assert np.mean(source <= radius) > 0.9
+    # From order 28 the loads' side has the lower impedance, as through a reversed sensor.
+    assert np.mean([each.verdict == "reliable" for each in estimates[30:]]) > 0.5
     assert np.isfinite(load).mean() > 0.85
     assert np.nanmedian(load) < 0.03
