@@ -44,7 +44,8 @@ $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 10) else "pyharm needs Python 3.10 or newer: make PYTHON=/path/to/python3")'
 	$(PYTHON) -m venv $(VENV) || { rm -rf $(VENV); exit 1; }
 
-# with-EXTRA marks an editable install of today's sources with that extra.
+# with-EXTRA marks an editable install of today's sources with that extra. Every extra
+# includes the test extra.
 $(VENV)/with-%: pyproject.toml setup.py $(COMPILED) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(patsubst [base],,[$*])'
-	@touch $@
+	@touch $@ $(VENV)/with-base $(if $(filter-out base,$*),$(VENV)/with-test)
