@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from pyharm._arrays import Bools, Floats
 from pyharm._calibration import Calibration
 from pyharm._errors import InputError
-from pyharm._io import PhasorChunk, PhasorTable, Recording
+from pyharm._io import Block, PhasorChunk, PhasorTable, Recording
 from pyharm._phasors import Flag, Phasors, PhasorStream
 
 FEWEST_CYCLES = 3
@@ -29,6 +30,8 @@ class Measuring:
     taper: Literal["rectangular", "hann"] = "hann"
     resampler: str = "quintic"
     calibration: Calibration | None = None
+    read_ahead: bool = False
+    """Read a file on a second thread."""
 
 
 def standard_cycles(nominal: int) -> int:
@@ -94,13 +97,23 @@ def measure(recording: Recording, channels: Sequence[int], how: Measuring) -> It
         voltages=[column for column, index in enumerate(channels) if index in voltages],
     )
     expected = 0
-    for start, samples in recording.blocks(channels, size=_BLOCK_FRAMES):
+    blocks = recording.blocks(channels, size=_BLOCK_FRAMES)
+    is_file = recording.samples is not None  # a thread that waits on a pipe cannot be stopped
+    for start, samples in _read_ahead(blocks) if how.read_ahead and is_file else blocks:
         if start > expected:
             yield stream.flush()
             yield stream.skip(start - expected)
         yield stream.push(samples)
         expected = start + len(samples)
     yield stream.flush()
+
+
+def _read_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, blocks, None)
+        while (block := coming.result()) is not None:
+            coming = reader.submit(next, blocks, None)
+            yield block
 
 
 def as_chunk(

@@ -76,9 +76,10 @@ def run(
 ) -> Analysis:
     census, gauge = Census(), _Gauge(expected_windows(source, settings.cycles), progress)
     channels, ports = find_ports(source, settings.sequences)
-    how = Measuring(cycles=settings.cycles, calibration=settings.calibration)
+    threads = thread_count(jobs)
+    how = Measuring(settings.cycles, calibration=settings.calibration, read_ahead=threads > 1)
     studies: list[PortStudy] = []
-    pool = ThreadPoolExecutor(thread_count(jobs))
+    pool = ThreadPoolExecutor(threads)
     try:
         pending: list[Future[None]] = []
         windows = 0

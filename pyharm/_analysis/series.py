@@ -90,7 +90,7 @@ def blocks(chunks: Iterable[PhasorChunk]) -> Iterator[PhasorChunk]:
     for chunk in chunks:
         held.append(chunk)
         count += len(chunk.time)
-        while count >= 1.5 * BLOCK_WINDOWS:
+        while count >= 1.1 * BLOCK_WINDOWS:
             front, held = _split(held, BLOCK_WINDOWS)
             count -= BLOCK_WINDOWS
             yield concatenate(front)

@@ -32,7 +32,7 @@ class OrderResult:
     history: tuple[Span, ...]
     """With `details`: the estimate over time."""
     methods: dict[str, Estimate]
-    """With `details`: each method on the first block, of 30 to 45 minutes, that gave a value."""
+    """With `details`: each method on the first block, of about 30 minutes, that gave a value."""
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ class Distribution:
 
     def levels(self) -> Levels:
         if self._keys.size:
-            return Levels(self._binned(95), self._binned(99))
+            return self._binned_levels()
         rows = np.hstack([np.empty((self._rows, 0), np.float32), *self._pieces])
         p95, p99 = (np.resize(core.percentiles(rows, percent), 3) for percent in (95, 99))
         return Levels(Bounded(*p95.tolist()), Bounded(*p99.tolist()))
@@ -61,17 +61,20 @@ class Distribution:
             counts = np.bincount(slots, np.concatenate([self._counts, counts])).astype(np.int64)
         self._keys, self._counts = keys, counts
 
-    def _binned(self, percent: int) -> Bounded:
-        value, low, high = (self._bin_edges(row % self._rows, percent) for row in range(3))
-        return Bounded(float(value.mean()), float(low[0]), float(high[1]))
+    def _binned_levels(self) -> Levels:
+        edges = [self._bin_edges(row) for row in range(self._rows)]
+        value, low, high = (edges[row % self._rows] for row in range(3))
+        p95, p99 = np.column_stack([value.sum(axis=0) / 2, low[0], high[1]]).tolist()
+        return Levels(Bounded(*p95), Bounded(*p99))
 
-    def _bin_edges(self, row: int, percent: int) -> Floats:
+    def _bin_edges(self, row: int) -> Floats:
+        """The lower and the upper edges of the bins that hold the 95 % and 99 % values."""
         first_key = row << _BIN_BITS
-        start, stop = np.searchsorted(self._keys, [first_key, first_key + _FIRST_INFINITE_BIN])
+        start, stop = self._keys.searchsorted([first_key, first_key + _FIRST_INFINITE_BIN])
         if start == stop:
-            return np.full(2, np.nan)
-        running = np.cumsum(self._counts[start:stop])
-        rank = (running[-1] * percent + 99) // 100
-        found = self._keys[start + np.searchsorted(running, rank)] - first_key
-        edges = np.array([found, found + 1 if found else 0], np.uint32) << _DROPPED_BITS
+            return np.full((2, 2), np.nan)
+        running = self._counts[start:stop].cumsum()
+        ranks = [(int(running[-1]) * percent + 99) // 100 for percent in (95, 99)]
+        found = self._keys[start + running.searchsorted(ranks)] - first_key
+        edges = np.array([found, found + (found > 0)], np.uint32) << _DROPPED_BITS
         return edges.view(np.float32).astype(np.float64)
