@@ -43,8 +43,8 @@ def window_cycles(recording: Recording, wanted: int | None) -> int:
     cycles = standard_cycles(recording.nominal) if wanted is None else wanted
     if recording.rate < _LOWEST_RATE:
         raise InputError(
-            f"{recording.name}: at {recording.rate:g} Hz its cycles are too short for phasors, with "
-            f"{recording.rate / recording.nominal:.2g} samples each; {_LOWEST_RATE} Hz is the least"
+            f"{recording.name}: at {recording.rate:g} Hz its cycles are too short for phasors, "
+            f"{recording.rate / recording.nominal:.2g} samples each; use {_LOWEST_RATE} Hz or more"
         )
     if recording.duration is None:
         return cycles
