@@ -1,12 +1,9 @@
 /* From a series of phasors to impedance and emission. */
 #include "kernels/kernel_call.h"
 
-#include "pyharm/cauchy.h"
+#include "methods/options.h"
 #include "pyharm/emission.h"
-#include "pyharm/ica.h"
-#include "pyharm/minnorm.h"
 #include "pyharm/phase_reference.h"
-#include "pyharm/regression.h"
 #include "pyharm/tracker.h"
 
 void pyharm_run_phase_reference(kernel_call *call) {
@@ -36,26 +33,8 @@ typedef struct {
     uint32_t options[8];
 } method_parameters;
 
-typedef union {
-    pyharm_fluctuation_options fluctuation;
-    pyharm_regression_options regression;
-    pyharm_fastica_options fastica;
-    pyharm_minnorm_options minnorm;
-    pyharm_cauchy_options cauchy;
-    pyharm_rica_options rica;
-} method_options;
-
 static void choose_options(const method_parameters *p, method_options *options) {
-    /* clang-format off */
-    switch (p->method) {
-    case PYHARM_METHOD_FLUCTUATION: pyharm_fluctuation_defaults(&options->fluctuation); break;
-    case PYHARM_METHOD_REGRESSION:  pyharm_regression_defaults(&options->regression);   break;
-    case PYHARM_METHOD_FASTICA:     pyharm_fastica_defaults(&options->fastica);         break;
-    case PYHARM_METHOD_MINNORM:     pyharm_minnorm_defaults(&options->minnorm);         break;
-    case PYHARM_METHOD_CAUCHY:      pyharm_cauchy_defaults(&options->cauchy);           break;
-    default:                        pyharm_rica_defaults(&options->rica);
-    }
-    /* clang-format on */
+    pyharm_method_defaults(options, (pyharm_method)p->method);
     pyharm_kernel_override(options, sizeof *options, p->options, p->given);
 }
 

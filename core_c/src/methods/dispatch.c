@@ -1,19 +1,7 @@
 #include "common/outline.h"
-#include "pyharm/cauchy.h"
-#include "pyharm/ica.h"
-#include "pyharm/minnorm.h"
-#include "pyharm/regression.h"
+#include "methods/options.h"
 
-typedef union {
-    pyharm_fluctuation_options fluctuation;
-    pyharm_regression_options regression;
-    pyharm_fastica_options fastica;
-    pyharm_minnorm_options minnorm;
-    pyharm_cauchy_options cauchy;
-    pyharm_rica_options rica;
-} any_options;
-
-PYHARM_OUTLINE void set_defaults(any_options *options, pyharm_method method) {
+void pyharm_method_defaults(method_options *options, pyharm_method method) {
     switch (method) {
     case PYHARM_METHOD_FLUCTUATION:
         pyharm_fluctuation_defaults(&options->fluctuation);
@@ -38,7 +26,8 @@ PYHARM_OUTLINE void set_defaults(any_options *options, pyharm_method method) {
     }
 }
 
-PYHARM_OUTLINE size_t size_for(uint32_t count, const any_options *options, pyharm_method method) {
+PYHARM_OUTLINE size_t size_for(uint32_t count, const method_options *options,
+                               pyharm_method method) {
     switch (method) {
     case PYHARM_METHOD_FLUCTUATION:
         return pyharm_fluctuation_size(count, &options->fluctuation);
@@ -60,15 +49,15 @@ PYHARM_OUTLINE size_t size_for(uint32_t count, const any_options *options, pyhar
 }
 
 size_t pyharm_method_size(pyharm_method method, uint32_t count) {
-    any_options options;
-    set_defaults(&options, method);
+    method_options options;
+    pyharm_method_defaults(&options, method);
     return size_for(count, &options, method);
 }
 
 pyharm_status pyharm_method_run(pyharm_method method, const pyharm_series *series, void *workspace,
                                 size_t workspace_size, pyharm_finding *finding) {
-    any_options options;
-    set_defaults(&options, method);
+    method_options options;
+    pyharm_method_defaults(&options, method);
     switch (method) {
     case PYHARM_METHOD_FLUCTUATION:
         return pyharm_fluctuation(series, &options.fluctuation, workspace, workspace_size, finding);
