@@ -131,6 +131,11 @@ def for_leakage(estimate: Estimate, steps: Steps, leakage: float) -> Estimate:
     return replace(doubted, cause="leakage", reason=reason) if is_only_wide else doubted
 
 
+def doubt_in_z1(z1_radius: float, z: complex, order: int) -> float:
+    """Where nothing is known of Z1, the impedance at this order gives its rough size."""
+    return float(np.fmin(z1_radius, abs(z) / math.sqrt(order)))
+
+
 def for_phase_reference(
     estimate: Estimate, fundamental: Fundamental, steps: Steps, order: int, background: float
 ) -> Estimate:
@@ -141,8 +146,7 @@ def for_phase_reference(
     if not steps.current.any():
         return estimate
     coupling = (abs(np.vdot(steps.current, steps.load)) + abs(steps.current @ steps.load)) / 2
-    # Where nothing is known of Z1, this order's impedance gives its rough size.
-    z1_doubt = min(fundamental.radius, abs(estimate.z_utility) / math.sqrt(order))
+    z1_doubt = doubt_in_z1(fundamental.radius, estimate.z_utility, order)
     bias = order * background * z1_doubt * coupling / np.linalg.norm(steps.current) ** 2
     reason = (
         "Load steps turn the phase reference, and the recording does not show by how much; "

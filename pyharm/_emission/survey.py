@@ -92,8 +92,7 @@ class _Gathered:
             v, i = np.hstack(self._phasors[order])
             checked = plan.impedances.get(order) or self._estimate(v, i, settled(~off), admittance)
             z = checked.z_utility if isinstance(checked, Estimate) else checked
-            # Where nothing is known of Z1, this order's impedance gives its rough size.
-            z1_doubt = float(np.fmin(self._z1_doubt, abs(z) / math.sqrt(order)))
+            z1_doubt = doubts.doubt_in_z1(self._z1_doubt, z, order)
             turn = min(order * z1_doubt * load_step, math.pi) if load_step else 0.0
             results[order] = verify(
                 v, i, checked, off=off, model=plan.model, tolerance=plan.tolerance, phase_doubt=turn
